@@ -1,0 +1,3 @@
+"""Long-memory time series for scikit-learn."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,1 @@
+"""Series in, parameters out. Everything here sees clean float64 arrays."""

@@ -1,0 +1,16 @@
+"""Sizes beyond which a request is refused at once. docs/limits.md gives the reasons."""
+
+MIN_ROWS = 10
+MAX_ORDER = 50
+MAX_DIFFERENCES = 2
+MAX_STEPS = 1_000_000
+MAX_INTERVAL_STEPS = 20_000
+MAX_CELLS = 100_000_000
+MAX_MISSING = 5_000
+MAX_MISSING_CELLS = 50_000_000
+
+
+def check_cells(cells: int, request: str, fix: str, limit: int = MAX_CELLS) -> None:
+    """Refuse a request that would hold more than `limit` numbers."""
+    if cells > limit:
+        raise ValueError(f"{request} needs {cells:,} numbers, over the limit of {limit:,}. {fix}")

@@ -1,0 +1,1 @@
+"""Arrays in, arrays out. Time runs along the last axis."""

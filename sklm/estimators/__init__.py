@@ -1,0 +1,1 @@
+"""The scikit-learn forecasters and estimators of memory."""

@@ -1,0 +1,1 @@
+"""Transformers: fractional differences and memory features."""
