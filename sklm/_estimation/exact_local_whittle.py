@@ -1,0 +1,72 @@
+"""The two-step exact local Whittle estimator of d (Shimotsu 2010), for stationary series and others."""
+
+import numpy as np
+from scipy import optimize
+
+from .._numerics.fractional import fractional_filter
+from .._numerics.periodogram import fourier_frequencies, periodogram
+from .._typing import Array
+from ..exceptions import _warn
+from .bandwidth import power_bandwidth
+from .local_whittle import (
+    local_whittle_memory,
+    low_spectrum,
+    spectral_attributes,
+    whittle_bandwidth,
+    whittle_stderr,
+)
+from .memory import MemoryEstimate
+from .validity import above_rounding, warn_if_powerless, warn_outside
+
+_SEARCH_RANGE = (-1.0, 2.5)
+
+
+def exact_local_whittle(y: Array, alpha: float | str = 0.65) -> MemoryEstimate:
+    """Minimise the local Whittle contrast of the fractionally differenced series, from a tapered estimate."""
+    m = whittle_bandwidth(y, alpha)
+    y = y - y.mean()
+    tapered, d = _two_steps(y, m)
+    frequencies, ordinates = low_spectrum(_filtered(y, d), m)
+    stderr = whittle_stderr(frequencies)
+    warn_if_powerless(periodogram(y, m)[1], y)
+    warn_outside("exact local Whittle", d, stderr, (-0.5, 2.0 + stderr), _SEARCH_RANGE)
+    if d > tapered + 4 * stderr:
+        _warn(
+            f"The exact local Whittle estimate d = {d:.3f} is far above its first step, {tapered:.3f}, which "
+            "ignores linear trends. If the series has a trend, set detrend=True."
+        )
+    shape = frequencies ** (-2 * d)
+    return MemoryEstimate(d, stderr, spectral_attributes(m, frequencies, ordinates * shape, shape))
+
+
+def robust_memory(y: Array) -> float:
+    """d of a stationary or non-stationary series, with no warnings: the two-step estimate at alpha = 0.65."""
+    centred = y - y.mean()
+    return _two_steps(centred / (np.abs(centred).max() or 1.0), power_bandwidth(y.size, 0.65))[1]
+
+
+def _two_steps(y: Array, m: int) -> tuple[float, float]:
+    """The tapered estimate of a centred series, and the minimum of the exact contrast next to it."""
+    tapered = float(local_whittle_memory(y, m, "hurvich-chen"))
+    mean_log_frequency = np.log(fourier_frequencies(y.size, m)).mean()
+
+    def contrast(d: float) -> float:
+        power = above_rounding(periodogram(_filtered(y, d), m)[1], y)
+        return np.log(power.mean()) - 2 * d * mean_log_frequency
+
+    # The contrast can have a second, spurious minimum, so search near the first step and only then move on.
+    d, reach = float(np.clip(tapered, *_SEARCH_RANGE)), 1.6 / np.sqrt(m)
+    for _ in range(12):
+        centre = d
+        bounds = max(centre - reach, _SEARCH_RANGE[0]), min(centre + reach, _SEARCH_RANGE[1])
+        d = float(optimize.minimize_scalar(contrast, bounds=bounds, options={"xatol": 1e-6}).x)
+        if abs(d - centre) < reach - 1e-4:
+            break
+        reach *= 1.5
+    return tapered, d
+
+
+def _filtered(y: Array, d: float) -> Array:
+    """(1-B)^d of a centred series less its level: the mean up to d = 1/2, the first value from 3/4 on."""
+    weight_of_first = (1 - np.cos(4 * np.pi * np.clip(d - 0.5, 0, 0.25))) / 2
+    return fractional_filter(y - weight_of_first * y[0], d)
