@@ -27,7 +27,7 @@ def fgn_acovf(hurst: float, nlags: int) -> Array:
     """Lags 0..nlags. The second difference of ``k^2H / 2`` is summed as a series, so nothing cancels."""
     power = 2 * hurst
     index = np.arange(2 * _NEAR_TERMS)
-    even_binomials = np.cumprod((power - index) / (index + 1))[1::2]
+    even_binomials = np.cumprod((power - index) / (index + 1), dtype=np.float64)[1::2]
     acovf = np.empty(max(nlags, 1) + 1)
     acovf[:2] = 1.0, math.expm1((power - 1) * math.log(2))
     for start, stop, n_terms in ((2, _FAR_LAG, _NEAR_TERMS), (_FAR_LAG, nlags + 1, _FAR_TERMS)):
