@@ -1,0 +1,110 @@
+"""ARFIMA(p, d, q), optionally observed with white noise."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
+
+import numpy as np
+
+from .._constraints import POSITIVE, Constraint, integer, real, sequence_of
+from .._limits import MAX_CELLS, MAX_ORDER
+from .._numerics.arfima_covariance import arfima_acovf
+from .._numerics.arfima_solver import ARFIMASolver
+from .._numerics.fractional import fractional_weights
+from .._numerics.polynomials import ar_polynomial, inverse_roots, ma_polynomial, rational_filter, squared_gain
+from .._numerics.solver import Solver
+from .._typing import Array
+from ._base import Process
+
+
+@dataclass(frozen=True)
+class ARFIMA(Process):
+    """The stationary process ``phi(B) (1-B)^d y = theta(B) e``, plus optional white noise.
+
+    Parameters
+    ----------
+    d : float
+        Memory parameter, from -1 up to but excluding 1/2.
+    ar : sequence of float
+        ``phi(B) = 1 - sum ar[j] B^(j+1)``, with all roots outside the unit circle.
+    ma : sequence of float
+        ``theta(B) = 1 + sum ma[j] B^(j+1)``, with no root inside the unit circle. These are the signs
+        of statsmodels; R's fracdiff and arfima negate them.
+    sigma2 : float
+        Variance of the innovations ``e``.
+    noise_variance : float
+        Variance of independent white noise added to ``y``.
+
+    Examples
+    --------
+    >>> from sklm.processes import ARFIMA
+    >>> ARFIMA(0.25).acf(2).round(4).tolist()
+    [1.0, 0.3333, 0.2381]
+    """
+
+    d: float
+    ar: Sequence[float] = ()
+    ma: Sequence[float] = ()
+    sigma2: float = 1.0
+    noise_variance: float = 0.0
+
+    _constraints: ClassVar[dict[str, Constraint]] = {
+        "d": Constraint(
+            real(-1, 0.5, "[)").accepts, "a number in [-1, 0.5), where the process is stationary"
+        ),
+        "ar": sequence_of(real()),
+        "ma": sequence_of(real()),
+        "sigma2": POSITIVE,
+        "noise_variance": real(0, ends="[)"),
+    }
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        integer(0, MAX_ORDER).check("The number of ar or ma coefficients", max(len(self.ar), len(self.ma)))
+        if np.abs(inverse_roots(self._phi)).max(initial=0) >= 1 or self._phi.sum() <= 0:
+            raise ValueError(
+                f"ar={self.ar} is not stationary: phi(B) has a root on or inside the unit circle. "
+                "Check the signs, phi(B) = 1 - sum ar_j B^j, or difference the series."
+            )
+        # Computed roots on the circle miss it by rounding, and repeated ones by its square root.
+        if np.abs(inverse_roots(self._theta)).max(initial=0) > 1 + 1e-7:
+            raise ValueError(
+                f"ma={self.ma} is not invertible: theta(B) has a root inside the unit circle. Replace that "
+                "root by its reciprocal and rescale sigma2, which gives the same process."
+            )
+
+    def ar_weights(self, n: int) -> Array:
+        """The first `n` coefficients of ``phi(B) (1-B)^d / theta(B)``, starting with 1; noise aside."""
+        integer(1, MAX_CELLS).check("n", n)
+        return rational_filter(self._phi, self._theta, fractional_weights(self.d, n))
+
+    def ma_weights(self, n: int) -> Array:
+        """The first `n` coefficients of ``theta(B) (1-B)^-d / phi(B)``, starting with 1; noise aside."""
+        integer(1, MAX_CELLS).check("n", n)
+        return rational_filter(self._theta, self._phi, fractional_weights(-self.d, n))
+
+    @property
+    def _phi(self) -> Array:
+        return ar_polynomial(np.array(self.ar))
+
+    @property
+    def _theta(self) -> Array:
+        return ma_polynomial(np.array(self.ma))
+
+    def _acovf(self, nlags: int) -> Array:
+        acovf = self.sigma2 * arfima_acovf(self.d, np.array(self.ar), np.array(self.ma), nlags)
+        acovf[0] += self.noise_variance
+        return acovf
+
+    def _spectrum(self, freq: Array) -> Array:
+        shape = np.abs(2 * np.sin(freq / 2)) ** (-2 * self.d)
+        shape *= squared_gain(self._theta, freq) / squared_gain(self._phi, freq)
+        return (self.sigma2 * shape + self.noise_variance) / (2 * np.pi)
+
+    def _rescaled(self, factor: float) -> Self:
+        return replace(self, sigma2=self.sigma2 * factor, noise_variance=self.noise_variance * factor)
+
+    def _solver(self) -> Solver:
+        if self.noise_variance:
+            return super()._solver()
+        return ARFIMASolver(self.d, np.array(self.ar), np.array(self.ma), self.sigma2)
