@@ -17,16 +17,29 @@ from .fgn import spectral_constant
 _ANGLE = math.pi / 4
 _DIGITS = 38.0  # exp(-38) is below rounding error
 
+_ALIASES = 2 * np.pi * np.arange(-6, 7)
+_TAIL_STEP, _TAIL_NODES = 0.25, 24
+
 
 def fou_spectrum(rates: Array, hurst: float, freq: Array) -> Array:
     """The continuous-time density, with the rates listed with repeats."""
     size = np.abs(freq)
     # Sharing the power of the frequency among the rates keeps the product clear of overflow and 0 * inf.
     numerator = size ** (1 - (hurst + 0.5) / len(rates))
-    density = np.full(len(size), spectral_constant(hurst))
+    density = np.full(size.shape, spectral_constant(hurst))
     for rate in rates:
         density *= (numerator / np.hypot(rate, size)) ** 2
     return density
+
+
+def sampled_spectrum(rates: Array, hurst: float, freq: Array) -> Array:
+    """The density at unit spacing, on (0, pi], to about 1%: enough for starting values and standard errors."""
+    near = fou_spectrum(rates, hurst, freq[:, None] + _ALIASES).sum(axis=1)
+    # The far aliases are nearly the same at every frequency, and sum to an integral.
+    edge = _ALIASES[-1] + np.pi
+    nodes = edge * np.exp(_TAIL_STEP * (np.arange(_TAIL_NODES) + 0.5))
+    terms = _TAIL_STEP * nodes * fou_spectrum(rates, hurst, nodes)
+    return near + (terms.sum() + terms[-1] / math.expm1(2 * hurst * _TAIL_STEP)) / np.pi
 
 
 def fou_acovf(rates: Array, hurst: float, nlags: int) -> Array:
