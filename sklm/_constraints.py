@@ -45,7 +45,9 @@ def real(low: float = -math.inf, high: float = math.inf, ends: str = "()") -> Co
         if not isinstance(value, numbers.Real) or isinstance(value, bool):
             return False
         number = float(value)
-        return low < number < high or (ends[0] == "[" and number == low) or (ends[1] == "]" and number == high)
+        return (
+            low < number < high or (ends[0] == "[" and number == low) or (ends[1] == "]" and number == high)
+        )
 
     if math.isinf(low) and math.isinf(high):
         return Constraint(accepts, "a finite number")

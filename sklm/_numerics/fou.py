@@ -33,7 +33,7 @@ def fou_spectrum(rates: Array, hurst: float, freq: Array) -> Array:
 
 
 def sampled_spectrum(rates: Array, hurst: float, freq: Array) -> Array:
-    """The density at unit spacing, on (0, pi], to about 1%: enough for starting values and standard errors."""
+    """The density at unit spacing, on (0, pi], to 1%: enough for starting values and standard errors."""
     near = fou_spectrum(rates, hurst, freq[:, None] + _ALIASES).sum(axis=1)
     # The far aliases are nearly the same at every frequency, and sum to an integral.
     edge = _ALIASES[-1] + np.pi

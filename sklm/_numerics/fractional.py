@@ -1,5 +1,7 @@
 """The fractional filter (1-B)^d, its fixed-width form and their inverses."""
 
+import math
+
 import numpy as np
 
 from .._typing import Array
@@ -30,3 +32,11 @@ def fractional_filter(x: Array, d: float) -> Array:
 def causal_filter(x: Array, weights: Array) -> Array:
     """Convolve along the last axis so that no later value disturbs an earlier result."""
     return causally(lambda series: convolve(series, weights), x)
+
+
+def weight_of_first(d: float) -> float:
+    """How far to move a series' level from its mean to its first value: 0 up to d = 1/2, 1 from 3/4 on.
+
+    The mean of a non-stationary series is no level at all, while its first value is (Shimotsu 2010).
+    """
+    return (1 - math.cos(4 * math.pi * min(max(d - 0.5, 0), 0.25))) / 2

@@ -23,12 +23,6 @@ def periodogram(y: Array, m: int | None = None) -> tuple[Array, Array]:
     return frequencies, _power(transform) / (2 * np.pi * n)
 
 
-def normalised_periodogram(y: Array, m: int | None = None) -> tuple[Array, Array]:
-    """|sum y_t exp(-i t w)|^2 / sum y_t^2, which stays bounded when the variance is infinite."""
-    frequencies, ordinates = periodogram(y, m)
-    return frequencies, ordinates * (2 * np.pi / y.var(axis=-1, keepdims=True))
-
-
 def default_lags(n: int) -> int:
     """The truncation point of a lag window, floor(n^0.9)."""
     return int(n**0.9 + 1e-9)

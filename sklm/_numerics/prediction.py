@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from .._limits import MAX_INTERVAL_STEPS, check_cells
+from .._limits import MAX_COVARIANCE_CELLS, MAX_INTERVAL_STEPS, check_cells
 from .._typing import Array
 from .causal import causally, fill_forward
 from .fractional import fractional_filter
@@ -56,19 +56,37 @@ class Predictor:
                 best = best + np.einsum("ij,ij->j", predictions[1:, :count], corrections)
             yield np.pad(best, (blind, 0))
 
+    def rolling_variances(self, horizon: int) -> Array:
+        """Of the prediction of each row from `horizon` steps before. Gaps are exact at one step only."""
+        shock_variances = self.one_step_variances()[self._skipped :]
+        effects = islice(responses(self._solver, 0, len(shock_variances), self._n_diffs), horizon)
+        return np.pad(_summed_variances(shock_variances, effects), (self._skipped, 0), mode="edge")
+
     def forecast(self, steps: int) -> Array:
         paths = self._extend(steps)
         return paths[0] + self._corrections.running[:, -1] @ paths[1:] if len(self._missing) else paths[0]
 
     def forecast_variances(self, steps: int) -> Array:
         shock_variances, effects = self._future(steps)
-        variances = np.zeros(steps)
-        for lead, effect in enumerate(effects):
-            variances[lead:] += effect**2 * shock_variances[: steps - lead]
+        variances = _summed_variances(shock_variances, effects)
         if len(self._missing):
             paths = self._extend(steps)[1:]
             variances += np.einsum("ij,ij->j", paths, self._corrections.covariance @ paths)
         return variances
+
+    def forecast_covariance(self, steps: int) -> Array:
+        check_cells(
+            steps**2, f"The joint law of {steps:,} steps", "Ask for fewer steps.", MAX_COVARIANCE_CELLS
+        )
+        shock_variances, effects = self._future(steps)
+        factor, rows = np.zeros((steps, steps)), np.arange(steps)
+        for lead, effect in enumerate(effects):
+            factor[rows[lead:], rows[: steps - lead]] = effect
+        covariance = factor * shock_variances @ factor.T
+        if len(self._missing):
+            paths = self._extend(steps)[1:]
+            covariance += paths.T @ self._corrections.covariance @ paths
+        return covariance
 
     def sample_errors(self, steps: int, n_paths: int, rng: np.random.Generator) -> Array:
         """Draws of the joint forecast errors, shape (n_paths, steps)."""
@@ -118,6 +136,13 @@ class Predictor:
         n = self._series.shape[1]
         variances = self._solver.innovations(np.zeros((1, n - self._n_diffs + steps)))[1][-steps:]
         return variances, responses(self._solver, n, n + steps, self._n_diffs)
+
+
+def _summed_variances(shock_variances: Array, effects: Iterator[Array]) -> Array:
+    variances = np.zeros(len(shock_variances))
+    for lead, effect in enumerate(effects):
+        variances[lead:] += effect**2 * shock_variances[: len(effect)]
+    return variances
 
 
 def predict_ahead(solver: Solver, y: Array, n_diffs: int, first: int, horizon: int) -> Array:

@@ -51,7 +51,7 @@ def run_lattice(acovf: Array, series: Array | None = None) -> Lattice:
     partial = output[0, 1:]
     ratios = np.cumprod(np.concatenate([[1.0], (1 - partial) * (1 + partial)]))
     if ratios[-1] < _MIN_VARIANCE_RATIO:
-        raise singular_error()
+        raise _singular()
     return Lattice(partial, acovf[0] * ratios, output[1:], predictor)
 
 
@@ -79,7 +79,7 @@ def combine_predictors(partial: Array, weights: Array) -> Array:
     return combined
 
 
-def singular_error() -> np.linalg.LinAlgError:
+def _singular() -> np.linalg.LinAlgError:
     return np.linalg.LinAlgError(
         "The covariance matrix is numerically singular: each value follows from the earlier ones to within "
         "rounding error. Move the parameters away from their limits, or observe the process less densely."
@@ -134,7 +134,7 @@ def _advance_directly(forward: Array, backward: Array, output: Array) -> Array:
     for start in range(0, cells, width):
         variance, covariance = g_view[0], f_view[start]
         if not -variance < covariance < variance:
-            raise singular_error()
+            raise _singular()
         partial = covariance / variance
         rotation_view[2] = rotation_view[3] = -partial  # type: ignore[call-overload]
         # Sliding f past g stands for the delay, and leaves each finished innovation behind in f.

@@ -6,12 +6,7 @@ import numpy as np
 from scipy import fft
 
 from .._typing import Array
-from .schur import run_lattice, singular_error
-
-# The Gohberg-Semencul formula loses digits on ill-conditioned matrices; refinement wins them back.
-_MAX_REFINEMENTS = 30
-_GOOD_RESIDUAL = 1e-14
-_WORST_BACKWARD_ERROR = 1e-13
+from .schur import combine_predictors, run_lattice
 
 
 class ToeplitzSolver:
@@ -47,11 +42,12 @@ class ToeplitzSolver:
         """Return ``series @ inv(S)``."""
         return _solve(self._acovf(series.shape[-1] - 1), series)
 
-    def inverse_diagonal(self, n: int) -> Array:
-        """Return the diagonal of ``inv(S)`` for n values."""
+    def inverse_diagonals(self, n: int) -> tuple[Array, Array]:
+        """Return the main diagonal of ``inv(S)`` for n values, and the one beside it, by Gohberg-Semencul."""
         lattice = run_lattice(self._acovf(n - 1))
-        leading, trailing = _generators(lattice.predictor)
-        return np.cumsum(leading**2 - trailing**2) / lattice.variances[-1]
+        ahead = lattice.predictor / np.sqrt(lattice.variances[-1])
+        back = np.append(0.0, ahead[:0:-1])
+        return np.cumsum(ahead**2 - back**2), np.cumsum(ahead[1:] * ahead[:-1] - back[1:] * back[:-1])
 
 
 def toeplitz_product(acovf: Array, series: Array) -> Array:
@@ -62,34 +58,7 @@ def toeplitz_product(acovf: Array, series: Array) -> Array:
     return fft.irfft(eigenvalues * fft.rfft(series, size), size)[:, :n]
 
 
-def _generators(predictor: Array) -> Array:
-    """First columns of the triangular Toeplitz A and B in ``inv(S) = (A A' - B B') / last variance``."""
-    return np.array([predictor, np.concatenate([[0.0], predictor[:0:-1]])])
-
-
 def _solve(acovf: Array, series: Array) -> Array:
-    n = len(acovf)
-    size = fft.next_fast_len(2 * n - 1, real=True)
-    lattice = run_lattice(acovf)
-    leading, trailing = fft.rfft(_generators(lattice.predictor), size)
-
-    def times_inverse(values: Array) -> Array:
-        spectrum = fft.rfft(values, size)
-        plus, minus = (
-            factor * fft.rfft(fft.irfft(factor.conj() * spectrum, size)[:, :n], size)
-            for factor in (leading, trailing)
-        )
-        return fft.irfft(plus - minus, size)[:, :n] / lattice.variances[-1]
-
-    solution = times_inverse(series)
-    previous = np.full(len(series), np.inf)
-    for _ in range(_MAX_REFINEMENTS):
-        residual = series - toeplitz_product(acovf, solution)
-        errors = np.abs(residual).max(axis=1)
-        if ((errors <= _GOOD_RESIDUAL * np.abs(series).max(axis=1)) | (errors > previous / 2)).all():
-            break
-        solution += times_inverse(residual)
-        previous = errors
-    if (errors > _WORST_BACKWARD_ERROR * np.abs(acovf).sum() * np.abs(solution).max(axis=1)).any():
-        raise singular_error()
-    return solution
+    # The factors inv(S) = A' inv(D) A keep digits that the Gohberg-Semencul formula would lose.
+    lattice = run_lattice(acovf, series)
+    return combine_predictors(lattice.partial, lattice.innovations / lattice.variances)

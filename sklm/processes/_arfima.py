@@ -1,12 +1,12 @@
 """ARFIMA(p, d, q), optionally observed with white noise."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, Self
 
 import numpy as np
 
-from .._constraints import POSITIVE, Constraint, integer, real, sequence_of
+from .._constraints import BOOLEAN, POSITIVE, Constraint, integer, real, sequence_of
 from .._limits import MAX_CELLS, MAX_ORDER
 from .._numerics.arfima_covariance import arfima_acovf
 from .._numerics.arfima_solver import ARFIMASolver
@@ -34,6 +34,9 @@ class ARFIMA(Process):
         Variance of the innovations ``e``.
     noise_variance : float
         Variance of independent white noise added to ``y``.
+    differenced_noise : bool
+        Add the first differences of that noise instead. This is what one difference leaves of a
+        non-stationary ARFIMA plus noise.
 
     Examples
     --------
@@ -47,6 +50,7 @@ class ARFIMA(Process):
     ma: Sequence[float] = ()
     sigma2: float = 1.0
     noise_variance: float = 0.0
+    differenced_noise: bool = field(default=False, kw_only=True)
 
     _constraints: ClassVar[dict[str, Constraint]] = {
         "d": Constraint(
@@ -60,6 +64,7 @@ class ARFIMA(Process):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        BOOLEAN.check("differenced_noise", self.differenced_noise)
         integer(0, MAX_ORDER).check("The number of ar or ma coefficients", max(len(self.ar), len(self.ma)))
         if np.abs(inverse_roots(self._phi)).max(initial=0) >= 1 or self._phi.sum() <= 0:
             raise ValueError(
@@ -93,13 +98,16 @@ class ARFIMA(Process):
 
     def _acovf(self, nlags: int) -> Array:
         acovf = self.sigma2 * arfima_acovf(self.d, np.array(self.ar), np.array(self.ma), nlags)
-        acovf[0] += self.noise_variance
+        acovf[:2] += (
+            self.noise_variance * np.array([2, -1] if self.differenced_noise else [1, 0])[: nlags + 1]
+        )
         return acovf
 
     def _spectrum(self, freq: Array) -> Array:
         shape = np.abs(2 * np.sin(freq / 2)) ** (-2 * self.d)
         shape *= squared_gain(self._theta, freq) / squared_gain(self._phi, freq)
-        return (self.sigma2 * shape + self.noise_variance) / (2 * np.pi)
+        noise = self.noise_variance * (2 - 2 * np.cos(freq) if self.differenced_noise else 1)
+        return (self.sigma2 * shape + noise) / (2 * np.pi)
 
     def _rescaled(self, factor: float) -> Self:
         return replace(self, sigma2=self.sigma2 * factor, noise_variance=self.noise_variance * factor)
