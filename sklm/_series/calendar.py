@@ -1,0 +1,157 @@
+"""Find the regular grid that time labels lie on, if there is one, and count steps along it.
+
+A step is an integer for integer and period labels, a pandas offset for dates and durations, and None
+where rows simply count as consecutive.
+"""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from pandas.tseries import offsets
+from pandas.tseries.frequencies import to_offset
+
+from .._limits import MAX_GRID_ROWS
+
+Step: TypeAlias = int | pd.DateOffset | None
+_DAY = pd.Timedelta(days=1)
+
+
+def find_grid(labels: pd.Index) -> tuple[Step, pd.Index]:
+    """The step of increasing labels, and all labels from the first to the last, absent ones included."""
+    if labels.dtype.kind == "f":
+        return None, labels
+    if isinstance(labels, pd.RangeIndex):
+        return (labels.step if len(labels) > 1 else 1), labels
+    if labels.dtype.kind in "mM":
+        step = labels.freq if labels.freq is not None else _infer(labels)
+        if step is not None:
+            return step, labels
+    if len(labels) == 1:
+        return (None if labels.dtype.kind in "mM" else 1), labels
+    for step in _candidates(labels):
+        grid = grid_between(labels[:1], labels[-1:], step)
+        rows = grid.get_indexer(labels)
+        if (rows >= 0).all() and np.mean(np.diff(rows) == 1) >= 0.5 and not _is_closed_at_times(grid, rows):
+            return step, grid
+    return None, labels
+
+
+def grid_between(first: pd.Index, last: pd.Index, step: Any) -> pd.Index:
+    """The grid from one label up to another; each is given as an index of length one."""
+    stride = np.diff(_ticks(continue_labels(first, step, 2)))[0]
+    count = (_ticks(last)[0] - _ticks(first)[0]) / stride
+    if count > MAX_GRID_ROWS and not isinstance(step, offsets.BusinessHour):
+        raise ValueError(
+            f"The index runs from {first[0]} to {last[0]}, about {count:,.0f} steps, over the limit of "
+            f"{MAX_GRID_ROWS:,}. Look for a mistyped label, or reset the index if it is not time."
+        )
+    if isinstance(step, int):
+        return first.append(continue_labels(first, step, round(count)))
+    if isinstance(first, pd.TimedeltaIndex):
+        return pd.timedelta_range(first[0], last[0], freq=step, name=first.name)
+    return pd.date_range(first[0], last[0], freq=step, name=first.name)
+
+
+def continue_labels(labels: pd.Index, step: Any, count: int) -> pd.Index:
+    """The `count` labels after the last. Without a step they are a guess: weekdays, or the usual spacing."""
+    last, ahead = labels[-1], np.arange(1, count + 1)
+    if isinstance(labels, pd.PeriodIndex):
+        if step is None and _is_weekdays(labels):
+            days = continue_labels(labels.to_timestamp(), None, count)
+            return days.to_period(labels.freq)
+        return pd.PeriodIndex.from_ordinals(
+            last.ordinal + (step or 1) * ahead, freq=labels.freq, name=labels.name
+        )
+    if step is None:
+        step = offsets.BDay() if _is_weekdays(labels) else _usual_spacing(labels)
+    if labels.dtype.kind == "i":
+        return pd.RangeIndex(last + step, last + step * (count + 1), step, name=labels.name)
+    if labels.dtype.kind == "f":
+        return pd.Index(last + step * ahead, name=labels.name)
+    if isinstance(labels, pd.TimedeltaIndex):
+        return pd.timedelta_range(last, periods=count + 1, freq=step, name=labels.name)[1:]
+    try:
+        dates = pd.date_range(last, periods=count + 1, freq=step, name=labels.name, unit=labels.unit)
+    except (pd.errors.OutOfBoundsDatetime, OverflowError):
+        raise ValueError(
+            f"{count:,} steps after {last} pass the last date that pandas can hold. Ask for fewer, "
+            "or use a period or integer index."
+        ) from None
+    return dates[1:] if dates[0] == last else dates[:-1]
+
+
+def typical_gap(labels: pd.Index) -> float:
+    return float(np.median(np.diff(_ticks(labels))))
+
+
+def _ticks(labels: pd.Index) -> np.ndarray:
+    """Labels as floats on a common scale, for sizes and ratios."""
+    if labels.dtype.kind in "mM":
+        return labels.asi8 * (np.timedelta64(1, labels.unit) / np.timedelta64(1, "s"))
+    return np.asarray(labels.asi8 if isinstance(labels, pd.PeriodIndex) else labels, dtype=np.float64)
+
+
+def _infer(labels: pd.Index) -> Step:
+    name = pd.infer_freq(labels) if len(labels) > 2 else None
+    if name is None:
+        return None
+    # pandas names the business frequencies for some labels that do not fill their grid.
+    step = to_offset(name)
+    if isinstance(step, offsets.BusinessHour):
+        return step if grid_between(labels[:1], labels[-1:], step).equals(labels) else None
+    return step
+
+
+def _candidates(labels: pd.Index) -> list[Any]:
+    if labels.dtype.kind not in "mM":
+        return [int(np.diff(labels.asi8 if isinstance(labels, pd.PeriodIndex) else labels).min())]
+    gaps = labels[1:] - labels[:-1]
+    shortest = gaps.min()
+    # Stamps with jitter have no grid, and must not be taken for a very fine one.
+    if np.mean(gaps <= 1.25 * shortest) < 0.5:
+        return []
+    steps = [to_offset(shortest)]
+    if isinstance(labels, pd.DatetimeIndex) and shortest >= _DAY * 23 / 24:
+        steps.insert(0, offsets.Day(round(shortest / _DAY)))
+        if shortest >= 26 * _DAY:
+            months = round(shortest / _DAY / 30.44)
+            kinds = (offsets.MonthEnd, offsets.MonthBegin, offsets.BMonthEnd, offsets.BMonthBegin)
+            steps = [*(kind(months) for kind in kinds), pd.DateOffset(months=months), *steps]
+    return steps
+
+
+def _is_closed_at_times(grid: pd.Index, rows: np.ndarray) -> bool:
+    """Whether the absent labels are no time steps at all: weekends, nights, or codes such as 202413."""
+    if len(rows) == len(grid) or isinstance(grid, pd.TimedeltaIndex):
+        return False
+    if grid.dtype.kind == "i":
+        last_digits = np.asarray(grid % 100)
+        return (
+            grid[0] > 10_000
+            and not np.isin(last_digits[rows], [0, *range(54, 100)]).any()
+            and 0 in last_digits
+        )
+    dates = grid.to_timestamp() if isinstance(grid, pd.PeriodIndex) else grid
+    if typical_gap(dates) > _DAY.total_seconds():
+        return False
+    for slots in (dates.dayofweek, dates.hour):
+        unused = ~slots.isin(slots[rows].unique())
+        # One stretch of absent rows is an outage; the same slot empty twice is a closing time.
+        if np.count_nonzero(np.diff(unused, prepend=False) & unused) > 1:
+            return True
+    return False
+
+
+def _is_weekdays(labels: pd.Index) -> bool:
+    if isinstance(labels, pd.PeriodIndex):
+        is_daily = labels.freqstr == "D"
+    else:
+        is_daily = labels.dtype.kind == "M" and len(labels) > 1 and 0.9 < typical_gap(labels) / 86400 < 1.1
+    return is_daily and bool((labels.dayofweek < 5).all())
+
+
+def _usual_spacing(labels: pd.Index) -> Any:
+    if len(labels) == 1:
+        return _DAY if labels.dtype.kind in "mM" else 1
+    return (labels[1:] - labels[:-1]).sort_values()[(len(labels) - 1) // 2]

@@ -1,0 +1,220 @@
+"""Where new rows lie in time relative to the training rows. docs/time.md states the rule."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from pandas.tseries.offsets import BusinessDay
+
+from .._typing import Array, Indices
+from .calendar import Step, continue_labels, find_grid, grid_between, typical_gap
+from .labels import check_comparable
+from .table import Table
+
+# Rows that repeat this many changes of the training rows are no coincidence.
+_TELLING_CHANGES = 16
+
+
+class Placement(NamedTuple):
+    """The positions of the known rows and the new rows on one axis of time steps."""
+
+    known: Indices
+    rows: Indices
+    is_regular: bool = True
+
+    @property
+    def length(self) -> int:
+        """The number of steps up to and including the last new row."""
+        return int(self.rows[-1]) + 1
+
+    def past(self, history: Array, length: int | None = None) -> Array:
+        """The known values on the joint axis, with NaN elsewhere."""
+        out = np.full((*history.shape[:-1], length or self.length), np.nan)
+        count = np.searchsorted(self.known, out.shape[-1])
+        out[..., as_slice(self.known[:count])] = history[..., :count]
+        return out
+
+    def join(self, history: Array, values: Array) -> Array:
+        """The series up to the last new row. New values take the place of known ones."""
+        if len(self.rows) == self.length:
+            return values
+        out = self.past(history)
+        out[..., as_slice(self.rows)] = values
+        return out
+
+
+def as_slice(rows: Indices) -> slice | Indices:
+    """Increasing positions as a slice where they are consecutive, which spares a copy."""
+    if len(rows) and rows[-1] - rows[0] == len(rows) - 1:
+        return slice(int(rows[0]), int(rows[-1]) + 1)
+    return rows
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """The time steps that an estimator has seen."""
+
+    length: int
+    labels: pd.Index | None = None  # one for each step, absent rows included
+    step: Step = None
+    given: Indices | None = None  # the steps that had a row, if some had none
+    is_pandas: bool = False
+
+    @classmethod
+    def of(cls, table: Table) -> "Timeline":
+        if table.labels is None:
+            return cls(len(table), is_pandas=table.index is not None)
+        step, grid = find_grid(table.labels)
+        given = None if len(grid) == len(table) else grid.get_indexer(table.labels)
+        return cls(len(grid), grid, step, given, is_pandas=True)
+
+    @property
+    def rows(self) -> Indices:
+        return np.arange(self.length) if self.given is None else self.given
+
+    def spread(self, values: Array) -> Array:
+        """A copy of the training values with NaN for absent rows."""
+        if self.given is None:
+            return values.copy(order="K")
+        return Placement(self.given, self.given).past(values)
+
+    def labels_from(self, start: int, count: int) -> pd.Index | None:
+        """The labels of `count` steps, which may run past the end; None if the input was not pandas."""
+        if self.labels is None:
+            return pd.RangeIndex(start, start + count) if self.is_pandas else None
+        inside = self.labels[start : start + count]
+        if len(inside) == count:
+            return inside
+        beyond = continue_labels(self.labels, self.step, start + count - self.length)[len(inside) - count :]
+        return inside.append(beyond) if len(inside) else beyond
+
+    def place(
+        self, table: Table, history: Callable[[], Array] | None = None, tolerance: float = 0.0
+    ) -> Placement:
+        """Place new rows. `history` gives the known values, by which unlabelled rows may be recognised."""
+        if (placement := self.place_by_labels(table)) is not None:
+            return placement
+        # Row numbers from 0 are labels only where the values bear them out.
+        if (
+            history is not None
+            and (labels := self._comparable(table)) is not None
+            and self._starts_in(labels)
+        ):
+            placement = self._place_labels(labels, table.name)
+            shared = np.isin(placement.rows, placement.known[self.rows])
+            known = placement.past(history())[:, placement.rows[shared]]
+            if _is_same_start(table.values[:, shared], known, len(self.rows), tolerance):
+                return placement
+        own, known_rows = Timeline.of(table).rows, np.arange(self.length)
+        if history is not None:
+            rows = self.rows[: len(table)]
+            if _is_same_start(
+                table.values[:, : len(rows)], history()[:, as_slice(rows)], len(self.rows), tolerance
+            ):
+                later = own[len(rows) :] - own[len(rows) - 1] + rows[-1]
+                return Placement(known_rows, np.concatenate([rows, later]))
+        return Placement(known_rows, self.length + own)
+
+    def place_by_labels(self, table: Table) -> Placement | None:
+        """Place new rows by their labels alone; None if they have none that bear on this timeline."""
+        labels = self._comparable(table)
+        return self._place_labels(labels, table.name) if labels is not None and table.is_dated else None
+
+    def append(self, table: Table, known: Array, revise: bool = False) -> tuple["Timeline", Placement, Array]:
+        """Add rows to the `known` values: the longer timeline, where all rows lie on it, and the values.
+
+        Only with `revise` may a new row change a known value.
+        """
+        placement = self.place(table, lambda: known)
+        if placement.known[0]:
+            raise ValueError(f"{table.name} starts before the training rows, but update only appends. Refit.")
+        timeline = self._extended(table, placement)
+        values = placement.past(known, timeline.length)
+        old, new = values[:, placement.rows], table.values
+        clashes = (~np.isnan(old) & ~np.isnan(new) & (old != new)).any(axis=0)
+        if clashes.any() and not revise:
+            raise ValueError(
+                f"{table.name} changes a known value at {table.describe_row(clashes.argmax())}, "
+                "but update only appends. Pass the new rows alone, or refit to revise earlier ones."
+            )
+        values[:, placement.rows] = np.where(np.isnan(new), old, new)
+        return timeline, placement, values
+
+    def _extended(self, table: Table, placement: Placement) -> "Timeline":
+        length = max(placement.length, int(placement.known[-1]) + 1)
+        labels = self.labels
+        if labels is not None and not placement.is_regular and table.labels is not None:
+            labels = labels.union(self._in_own_zone(table.labels))
+        elif labels is not None and length > self.length:
+            labels = labels.append(continue_labels(labels, self.step, length - self.length))
+        has_row = np.zeros(length, dtype=bool)
+        has_row[placement.known[self.rows]] = has_row[placement.rows] = True
+        given = None if has_row.all() else np.flatnonzero(has_row)
+        return Timeline(length, labels, self.step if placement.is_regular else None, given, self.is_pandas)
+
+    def _comparable(self, table: Table) -> pd.Index | None:
+        """The table's labels, unless one side has none, or has row numbers where the other has times."""
+        if table.labels is None or self.labels is None:
+            return None
+        return table.labels if (table.labels.dtype.kind == "i") == (self.labels.dtype.kind == "i") else None
+
+    def _starts_in(self, labels: pd.Index) -> bool:
+        return self.labels is not None and self.labels[0] in labels
+
+    def _in_own_zone(self, labels: pd.Index) -> pd.Index:
+        zone = getattr(self.labels, "tz", None)
+        return labels if zone is None else labels.tz_convert(zone)
+
+    def _place_labels(self, labels: pd.Index, name: str) -> Placement:
+        assert self.labels is not None
+        check_comparable(labels, self.labels, name)
+        labels = self._in_own_zone(labels)
+        if self.step is not None and (placement := self._place_on_grid(self.labels, labels)) is not None:
+            return placement
+        if self.step is not None and min(len(labels), self.length) > 2:
+            ratio = typical_gap(labels) / typical_gap(self.labels)
+            if not 0.5 < ratio < 2:
+                raise ValueError(
+                    f"The rows of {name} are spaced differently from the training rows ({ratio:.3g} times "
+                    "as far apart). Resample them to the training frequency."
+                )
+        joint = self.labels.union(labels)
+        return Placement(joint.get_indexer(self.labels), joint.get_indexer(labels), is_regular=False)
+
+    def _place_on_grid(self, known: pd.Index, labels: pd.Index) -> Placement | None:
+        grid, shift = known, 0
+        if labels[0] < known[0]:
+            before = grid_between(labels[:1], known[:1], self.step)
+            if before[-1] != known[0]:
+                return None
+            grid, shift = before[:-1].append(grid), len(before) - 1
+        if labels[-1] > known[-1]:
+            grid = grid.append(grid_between(known[-1:], labels[-1:], self.step)[1:])
+        start = grid.searchsorted(labels[0])
+        rows = grid[start:].get_indexer(labels)
+        if (rows < 0).any():
+            return None
+        # Weekdays with some absent are trading days, even if the training rows happened to have no holiday.
+        if type(self.step) is BusinessDay and known.freq is None and (np.diff(rows) > 1).any():
+            return None
+        return Placement(shift + np.arange(len(known)), start + rows)
+
+
+def _is_same_start(values: Array, known: Array, n_known: int, tolerance: float) -> bool:
+    """Whether `values` begin with the known rows: all of them, or enough to rule out chance.
+
+    Deciding on the first rows keeps the placement, and so every result, independent of later ones.
+    """
+    for length in (4 * _TELLING_CHANGES, known.shape[1]):
+        new, old = values[:, :length], known[:, :length]
+        slack = tolerance * np.nan_to_num(np.abs(old)).max(axis=1, keepdims=True, initial=0)
+        agrees = ((np.abs(new - old) <= slack) | (np.isnan(new) & np.isnan(old))).all(axis=0)
+        count = len(agrees) if agrees.all() else int(agrees.argmin())
+        changes = (np.abs(np.diff(old[:, :count])) > slack).any(axis=0).sum()
+        if count == n_known or changes >= _TELLING_CHANGES:
+            return True
+        if count < length:
+            break
+    return False
