@@ -1,24 +1,31 @@
 """How many Fourier frequencies a semiparametric estimator uses."""
 
+import math
+
 import numpy as np
 
 from .._numerics.periodogram import hurvich_chen_periodogram
 from .._typing import Array
+from ..exceptions import _warn
 from .validity import above_rounding
 
 _FEWEST_AUTOMATIC = 6
 
 
 def power_bandwidth(n: int, alpha: float, fewest: int = 2) -> int:
-    """floor(n^alpha), but no frequency at or past pi. Refuses a band of under `fewest` frequencies."""
+    """floor(n^alpha), but no frequency at or past pi. A band of under `fewest` is widened, with a warning."""
+    if (n - 1) // 2 < fewest:
+        raise ValueError(
+            f"The series is too short: {n} samples have {(n - 1) // 2} Fourier frequencies, and these "
+            f"settings need {fewest}. Use a longer series, or simpler settings."
+        )
     # The nudge keeps exact powers such as 1000^(2/3) from rounding down.
     m = min(int(n**alpha + 1e-9), (n - 1) // 2)
-    if m < fewest:
-        raise ValueError(
-            f"alpha={alpha:g} gives {m} Fourier frequencies on {n} values, and these settings need at least "
-            f"{fewest}. Raise alpha or use a longer series."
-        )
-    return m
+    if m >= fewest:
+        return m
+    wider = max(math.isqrt(n), fewest)
+    _warn(f"alpha={alpha:g} gives {m} Fourier frequencies on {n} values, too few: {wider} were used instead.")
+    return wider
 
 
 def choose_bandwidth(y: Array, alpha: float | str, variance: float, fewest: int = 2) -> int:

@@ -1,9 +1,9 @@
 """The two-step exact local Whittle estimator of d (Shimotsu 2010), for stationary series and others."""
 
 import numpy as np
-from scipy import optimize
+from scipy import fft, optimize
 
-from .._numerics.fractional import fractional_filter
+from .._numerics.fractional import fractional_filter, weight_of_first
 from .._numerics.periodogram import fourier_frequencies, periodogram
 from .._typing import Array
 from ..exceptions import _warn
@@ -19,6 +19,7 @@ from .memory import MemoryEstimate
 from .validity import above_rounding, warn_if_powerless, warn_outside
 
 _SEARCH_RANGE = (-1.0, 2.5)
+_CLEAR_TREND = 4.0  # in standard errors
 
 
 def exact_local_whittle(y: Array, alpha: float | str = 0.65) -> MemoryEstimate:
@@ -33,10 +34,24 @@ def exact_local_whittle(y: Array, alpha: float | str = 0.65) -> MemoryEstimate:
     if d > tapered + 4 * stderr:
         _warn(
             f"The exact local Whittle estimate d = {d:.3f} is far above its first step, {tapered:.3f}, which "
-            "ignores linear trends. If the series has a trend, set detrend=True."
+            "ignores linear trends. If the series has a trend, set trend='ct'."
         )
     shape = frequencies ** (-2 * d)
     return MemoryEstimate(d, stderr, spectral_attributes(m, frequencies, ordinates * shape, shape))
+
+
+def has_trend(y: Array, alpha: float | str) -> bool:
+    """Whether a line is clearly present in a centred series, once the memory is filtered from both.
+
+    The tapered estimate of d is blind to the line, so the line cannot pass for memory here.
+    """
+    m = whittle_bandwidth(y, alpha)
+    d = float(np.clip(local_whittle_memory(y, m, "hurvich-chen"), *_SEARCH_RANGE))
+    filtered = _filtered(np.array([y, np.linspace(-1, 1, y.size)]), d)
+    # A difference turns the line into a constant, which shows at frequency zero alone.
+    series, line = fft.rfft(filtered)[:, : m + 1] * np.append(np.sqrt(0.5), np.ones(m))
+    explained = np.vdot(line, series).real ** 2 / np.vdot(line, line).real
+    return bool(2 * m * explained > _CLEAR_TREND**2 * (np.vdot(series, series).real - explained))
 
 
 def robust_memory(y: Array) -> float:
@@ -68,5 +83,4 @@ def _two_steps(y: Array, m: int) -> tuple[float, float]:
 
 def _filtered(y: Array, d: float) -> Array:
     """(1-B)^d of a centred series less its level: the mean up to d = 1/2, the first value from 3/4 on."""
-    weight_of_first = (1 - np.cos(4 * np.pi * np.clip(d - 0.5, 0, 0.25))) / 2
-    return fractional_filter(y - weight_of_first * y[0], d)
+    return fractional_filter(y - weight_of_first(d) * y[..., :1], d)

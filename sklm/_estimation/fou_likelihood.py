@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from scipy import fft
@@ -47,17 +48,17 @@ def fou_mle(sample: Sample, counts: Indices) -> FOUEstimate:
         likelihood, inflation = _exact_likelihood(Sample(y, sample.design)), 1.0
     else:
         likelihood, inflation = _debiased_likelihood(y)
-    precise, rough = _Surface(likelihood, counts), _Surface(_binned_likelihood(y), counts)
+    precise, binned = _Surface(likelihood, counts), _binned_likelihood(y)
     slowest = math.log(_LOWEST_DECAY / len(y))
     box = np.array([HURST_BOUNDS] + [(slowest, math.log(HIGHEST_RATE))] * len(counts))
 
-    modes = sorted(local_minima(rough, box), key=precise)
-    best, value, converged = _climb(precise, rough, modes[0], box, math.inf)
-    for rival in modes[1:]:
-        if 100 * _TOLERANCE < precise(rival) - precise(modes[0]) < _RIVAL_MARGIN:
-            found = _climb(precise, rough, rival, box, value)
-            best, value, converged = found if found.value < value else (best, value, converged)
-    if not converged:
+    rough, starts = _Surface(binned, counts), sorted(_starts(binned, counts, box, len(y)), key=precise)
+    found = _climb(precise, rough, starts[0], box, math.inf)
+    for previous, start in pairwise(starts):
+        if precise(previous) + 100 * _TOLERANCE < precise(start) < precise(starts[0]) + _RIVAL_MARGIN:
+            found = min(found, _climb(precise, rough, start, box, found.value), key=lambda climb: climb.value)
+    best = found.x
+    if not found.converged:
         _warn("The search for the maximum of the FOU likelihood did not converge. Try fewer rates.")
 
     hurst = next((bound for bound in HURST_BOUNDS if abs(best[0] - bound) < 1e-5), float(best[0]))
@@ -93,6 +94,19 @@ class _Surface:
         except np.linalg.LinAlgError:
             return math.inf
         return -parts.loglik(parts.best_scale)
+
+
+def _starts(binned: Likelihood, counts: Indices, box: Array, n: int) -> list[Array]:
+    """The modes of the cheap likelihood, and those with all rates nearly equal, which a search can miss."""
+    # It is blind to rates far below the first Fourier frequency, and a climb from there would be too.
+    visible = box.copy()
+    visible[1:, 0] = -math.log(n)
+    starts = local_minima(_Surface(binned, counts), visible)
+    if len(counts) > 1:
+        offsets = np.linspace(0, -0.2, len(counts))
+        tied = local_minima(_Surface(binned, counts.sum(keepdims=True)), visible[:2])
+        starts += [np.append(hurst, log_rate + offsets) for hurst, log_rate in tied]
+    return starts
 
 
 def _climb(precise: Objective, rough: Objective, start: Array, box: Array, to_beat: float) -> Minimum:

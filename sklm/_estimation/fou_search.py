@@ -48,9 +48,10 @@ def log_bins(count: int, n_bins: int) -> Indices:
 
 
 def local_minima(objective: Objective, bounds: Array) -> list[Array]:
-    """Descend from the best few of an even spread of points; the lowest minimum comes first."""
+    """Descend from the best of some even points in each third of the first coordinate; lowest first."""
     spread = qmc.Halton(len(bounds), scramble=False).random(_POINTS_PER_PARAMETER * len(bounds) + 1)[1:]
-    starts = sorted(qmc.scale(spread, *bounds.T), key=objective)[:_N_STARTS]
+    points = qmc.scale(spread[spread[:, 0].argsort()], *bounds.T)
+    starts = [min(part, key=objective) for part in np.split(points, _N_STARTS)]
     results = [optimize.minimize(objective, start, method="L-BFGS-B", bounds=bounds) for start in starts]
     return [result.x for result in sorted(results, key=lambda result: result.fun)]
 

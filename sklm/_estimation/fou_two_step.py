@@ -42,7 +42,7 @@ def fou_moments(y: Array, taps: Array) -> FOUEstimate:
     rates = settle_rates(lambda x: abs(x[0] - log_rate), np.clip([log_rate], *bounds), single, bounds, 0.0)
 
     freq, spectrum = _model_spectrum(rates, hurst, len(y))
-    first_step = variation_influence(taps, hurst, freq, spectrum)
+    first_step = variation_influence(taps, hurst, freq, spectrum, hurst in HURST_BOUNDS)
     inherited = np.array([special.digamma(2 * hurst + 1) - rates.logs[0], 1.0]) @ first_step
     on_rate = (inherited - spectrum / (2 * spectrum.sum())) / hurst
     covariance = _covariance(np.vstack([first_step, on_rate]), hurst, rates)
@@ -55,7 +55,8 @@ def fou_contrast(y: Array, counts: Indices, dt: float, taps: Array) -> FOUEstima
     hurst, scale = _roughness(y, taps)
     log_x = np.log(dt * np.arange(1, n + 1))
     log_weights = 2 * order * log_x - np.logaddexp(0, (2 * order + 3) * log_x)
-    weights, freq = special.softmax(log_weights), dt**2 * np.arange(1, n + 1)
+    weights = special.softmax(log_weights)
+    freq = np.linspace(dt**2, n * dt**2, n, dtype=np.float64)  # x dt, in radians per observation
     transform = scipy.signal.zoom_fft(y, [freq[0], freq[-1]], n, fs=2 * np.pi, endpoint=True)
     # The periodogram over the spectrum at zero rates; the rates divide that spectrum by `damping`.
     ratios = np.abs(transform) ** 2 * freq ** (1 + 2 * hurst) / (2 * np.pi * n)
@@ -80,7 +81,7 @@ def fou_contrast(y: Array, counts: Indices, dt: float, taps: Array) -> FOUEstima
     ).x
     rates = settle_rates(lambda logs: contrast(logs, exact), logs, counts, bounds, 1e-10)
 
-    first_step = variation_influence(taps, hurst, *_model_spectrum(rates, hurst, n))
+    first_step = variation_influence(taps, hurst, *_model_spectrum(rates, hurst, n), hurst in HURST_BOUNDS)
     on_rates = _contrast_influence(rates, hurst, freq, weights, first_step)
     covariance = _covariance(np.vstack([first_step, on_rates]), hurst, rates)
     return FOUEstimate(hurst, scale, rates, covariance)

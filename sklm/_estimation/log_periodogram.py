@@ -17,6 +17,8 @@ from .robust_regression import least_squares_line, least_trimmed_line, mm_line
 from .validity import above_rounding, rounding_level, warn_if_capped_at_one, warn_if_powerless, warn_outside
 
 _LOG_EXPONENTIAL_VARIANCE = np.pi**2 / 6
+# The limiting standard error of each slope over that of least squares, under log-exponential errors.
+INEFFICIENCY = {"ols": 1.0, "mm": 0.9239, "lts": 2.675}
 
 
 def gph(
@@ -32,12 +34,11 @@ def gph(
         intercept, d = (least_trimmed_line if regression == "lts" else mm_line)(x, np.log(ordinates))
     attributes = {"bandwidth_": m, "scaling_": scaling(frequencies, ordinates, np.exp(intercept + d * x))}
 
-    spread = np.sum((x - x.mean()) ** 2)
-    plain_stderr = float(np.sqrt(_LOG_EXPONENTIAL_VARIANCE / spread))
-    scatter = plain_stderr * _inefficiency(regression, x.size)
+    plain_stderr = gph_stderr(frequencies)
+    scatter = plain_stderr * INEFFICIENCY[regression]
     stderr: float | None = scatter
     if smoothing is not None and regression == "ols":
-        stderr = float(np.sqrt(WINDOW_SQUARED_INTEGRAL[smoothing] * default_lags(y.size) / y.size / spread))
+        stderr = gph_stderr(frequencies, WINDOW_SQUARED_INTEGRAL[smoothing] * default_lags(y.size) / y.size)
         attributes["adjusted_stderr_"] = _smoothed_stderr(x, y.size, smoothing, trim)
     elif smoothing is not None:
         stderr = None
@@ -52,6 +53,11 @@ def gph_memory(y: Array, m: int, smoothing: str | None = None, trim: int = 0) ->
     """The least-squares d alone, with no warnings, for each series along the last axis."""
     frequencies, ordinates = _low_spectrum(y, m, smoothing, trim)
     return _least_squares(_regressor(frequencies), ordinates, y)[1]
+
+
+def gph_stderr(frequencies: Array, variance: float = _LOG_EXPONENTIAL_VARIANCE) -> float:
+    """Of the least-squares slope through independent log ordinates of that variance."""
+    return float(np.sqrt(variance / (len(frequencies) * _regressor(frequencies).var())))
 
 
 def gph_bandwidth(y: Array, alpha: float | str, regression: str = "ols", trim: int = 0) -> int:
@@ -73,10 +79,6 @@ def _least_squares(x: Array, ordinates: Array, y: Array) -> tuple[Array, Array]:
     usable = ordinates > rounding_level(y)
     usable |= usable.sum(axis=-1, keepdims=True) < 2
     return least_squares_line(x, np.log(ordinates), usable.astype(float))
-
-
-def _inefficiency(regression: str, points: int) -> float:
-    return 1.0
 
 
 def _smoothed_stderr(x: Array, n: int, smoothing: str, trim: int) -> float:

@@ -58,10 +58,13 @@ def unit_variation(taps: Array, hurst: float) -> float:
     return -float(np.correlate(taps, taps, "full") @ lags ** (2 * hurst)) / 2
 
 
-def variation_influence(taps: Array, hurst: float, freq: Array, spectrum: Array) -> Array:
-    """How H and the log scale (rows) respond to a relative error in each periodogram ordinate."""
+def variation_influence(taps: Array, hurst: float, freq: Array, spectrum: Array, fixed: bool) -> Array:
+    """How H and the log scale (rows) respond to a relative error in each periodogram ordinate.
+
+    `fixed` says that H was put on a bound, where it does not respond.
+    """
     fine, coarse = (squared_gain(taps, dilation * freq) * spectrum for dilation in (1, 2))
     fine, coarse = fine / fine.sum(), coarse / coarse.sum()
-    on_hurst = (coarse - fine) / math.log(4)
+    on_hurst = np.zeros(len(freq)) if fixed else (coarse - fine) / math.log(4)
     slope = math.log(unit_variation(taps, hurst + 1e-6) / unit_variation(taps, hurst - 1e-6)) / 2e-6
     return np.array([on_hurst, (fine - slope * on_hurst) / 2])

@@ -81,7 +81,7 @@ def _s_estimate(x: Array, y: Array) -> tuple[Array, Array, Array]:
     """The intercept, slope and scale of the line whose residuals have the least bisquare M-scale."""
     slopes = _slope_grid(x, y, 15)
     losses, members = _tightest_half(x, y, slopes)
-    intercepts = np.average(y - slopes[:, None] * x, axis=1, weights=members)
+    intercepts: Array = np.average(y - slopes[:, None] * x, axis=1, weights=members)
     # The floor serves points that lie exactly on a line.
     scales = np.sqrt(np.maximum(losses, 0)) + 1e-10
     for iteration in range(500):

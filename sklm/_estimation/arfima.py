@@ -1,0 +1,166 @@
+"""Fit a stationary ARFIMA of given orders by exact likelihood, Whittle's likelihood or CSS."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .._numerics.arfima_solver import ARFIMASolver
+from .._numerics.convolution import convolve
+from .._numerics.fractional import fractional_weights
+from .._numerics.polynomials import ar_polynomial, ma_polynomial, rational_filter
+from .._typing import Array
+from .arfima_space import ARFIMASpace
+from .likelihood import invert_information, numerical_hessian, profile_loglik
+from .optimise import Minimum, quasi_newton
+from .roots import MIMICRY_HANDICAP, largest_real_root
+from .sample import Sample
+from .whittle import FINE_BINS, Band, find_modes, polish, whittle_terms
+
+_LONG_SERIES = 20_000
+
+
+@dataclass(frozen=True)
+class ARFIMAFit:
+    """A point of the search space, and the sample that it was fitted to."""
+
+    space: ARFIMASpace
+    x: Array
+    sample: Sample
+    method: str
+    converged: bool = True
+
+    @cached_property
+    def parameters(self) -> tuple[float, Array, Array]:
+        """The fractional part of d, and the AR and MA coefficients."""
+        return self.space.unpack(self.x)
+
+    @property
+    def solver(self) -> ARFIMASolver:
+        return ARFIMASolver(*self.parameters, 1.0)
+
+    @cached_property
+    def loglik(self) -> float:
+        return profile_loglik(self.solver, self.sample)
+
+    def information(self, m: int | None = None) -> Array:
+        """Whittle's information in the search coordinates, from the first `m` Fourier frequencies."""
+        n = len(self.sample.residuals)
+        freq = 2 * np.pi / n * np.arange(1, (m or (n - 1) // 2) + 1)
+        band = Band(freq, np.ones(len(freq)), np.ones(len(freq))).coarsened(FINE_BINS)
+        return whittle_terms(self.space.shape(band.freq), band, self.x[None])[2][0] * self.sample.n_obs / n
+
+    def standard_errors(self, m: int | None = None) -> Array:
+        """Of the named parameters: from the objective's curvature, else from the expected information.
+
+        Parameters that the data do not identify get infinity.
+        """
+        expected, covariance = self.information(m), None
+        if self.method != "whittle" and self.space.size:
+            box = _OpenBox(self.space)
+            objective, point = _objective(self.method, self.space, self.sample), box.unfold(self.x)
+            stretch = np.outer(*[box.slopes(point)] * 2)
+            steps = 0.02 / np.sqrt(np.maximum((expected * stretch).diagonal(), 1.0))
+            observed = numerical_hessian(lambda z: objective(box.fold(z)), point, steps)
+            covariance = invert_information(observed / stretch)
+        if covariance is None and (covariance := invert_information(expected)) is None:
+            return np.full(self.space.size, np.inf)
+        jacobian = self.space.jacobian(self.x)
+        return np.sqrt((jacobian.T @ covariance @ jacobian).diagonal())
+
+
+def spare_observations(sample: Sample, p: int, q: int) -> int:
+    """The observations left once the mean, the ARMA part, d and the variance have had one each."""
+    return sample.n_obs - len(sample.kept) - p - q - 2
+
+
+def fit_arfima(sample: Sample, space: ARFIMASpace, method: str, m: int | None = None) -> ARFIMAFit:
+    """Screen many starts on Whittle's objective, then polish the distinct modes on the method's own.
+
+    `m` limits Whittle's objective to the lowest Fourier frequencies.
+    """
+    if not space.size or sample.is_explained:
+        return ARFIMAFit(space, np.zeros(space.size), sample, method)
+    band = Band.of(sample.residuals / sample.scale, m)
+    modes = _whittle_modes(space, band)
+    if method == "whittle":
+        shape = space.shape(band.freq)
+        polished = [polish(shape, band, mode, space.bounds()) for mode in modes]
+        best = min(polished, key=lambda found: found.value + _handicap(space, found.x))
+    else:
+        best = _polish_in_time(_objective(method, space, sample), space, band.coarsened(FINE_BINS), modes)
+    return ARFIMAFit(space, best.x, sample, method, best.converged)
+
+
+def _whittle_modes(space: ARFIMASpace, band: Band) -> Array:
+    # Whittle's objective cannot resolve roots closer to the circle than the lowest frequency.
+    margin = min(0.01, band.freq[0])
+    low, high = space.bounds(0.5 - margin, 1 - margin)
+    if space.p:
+        # The polish may still go below -1/2 if the data insist; see `_handicap`.
+        low[: space.n_d] = max(space.lowest_d, -0.5)
+    return find_modes(space.shape, band, space.starts(), (low, high))
+
+
+def _polish_in_time(
+    objective: Callable[[Array], float], space: ARFIMASpace, band: Band, modes: Array
+) -> Minimum:
+    box = _OpenBox(space)
+    low, high = space.bounds()
+    best = Minimum(np.zeros(space.size), math.inf, False)
+    for mode, information in zip(modes, whittle_terms(space.shape(band.freq), band, modes)[2], strict=True):
+        start = box.unfold(mode)
+        found = quasi_newton(
+            lambda z: objective(box.fold(z)),
+            start,
+            information * np.outer(*[box.slopes(start)] * 2) + 0.1 * np.eye(space.size),
+            (box.unfold(low), box.unfold(high)),
+            to_beat=best.value,
+            trust_hessian=2 * band.counts.sum() > _LONG_SERIES,
+        )
+        x = box.fold(found.x)
+        if (value := found.value + _handicap(space, x)) < best.value:
+            best = Minimum(x, value, found.converged)
+    return best
+
+
+def _handicap(space: ARFIMASpace, x: Array) -> float:
+    """Below d = -1/2, an AR root near 1 only restates a model with d + 1."""
+    d, ar, _ = space.unpack(x)
+    return MIMICRY_HANDICAP if space.n_d and d < -0.5 and largest_real_root(ar) > 0.9 else 0.0
+
+
+def _objective(method: str, space: ARFIMASpace, sample: Sample) -> Callable[[Array], float]:
+    """Minus the log-likelihood, at the residuals' own scale, so that its rounding is alike in any unit."""
+    if method == "mle":
+        offset = sample.n_obs * math.log(sample.scale)
+        return lambda x: -profile_loglik(ARFIMASolver(*space.unpack(x), 1.0), sample) - offset
+    y = sample.residuals / sample.scale
+
+    def conditional_squares(x: Array) -> float:
+        d, ar, ma = space.unpack(x)
+        errors = rational_filter(
+            ar_polynomial(ar), ma_polynomial(ma), convolve(y, fractional_weights(d, len(y)))
+        )
+        return 0.5 * len(y) * math.log(errors @ errors / len(y))
+
+    return conditional_squares
+
+
+class _OpenBox:
+    """Unbounded coordinates, in which the likelihood's barriers at d = 1/2 and at unit roots are mild."""
+
+    def __init__(self, space: ARFIMASpace) -> None:
+        self._centre, self._radius = np.zeros(space.size), np.ones(space.size)
+        self._centre[: space.n_d], self._radius[: space.n_d] = -0.25, 0.75
+
+    def fold(self, z: Array) -> Array:
+        return self._centre + self._radius * np.tanh(z)
+
+    def unfold(self, x: Array) -> Array:
+        return np.arctanh((x - self._centre) / self._radius)
+
+    def slopes(self, z: Array) -> Array:
+        return self._radius / np.cosh(z) ** 2

@@ -1,0 +1,81 @@
+"""The smallest d at which the augmented Dickey-Fuller test rejects a unit root.
+
+The statistic equals that of statsmodels' `adfuller` with its defaults. The search needs it about ten times
+for each column, so all lag orders are read from one Gram matrix instead of one regression each.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from scipy import optimize
+
+from .._typing import Array
+
+HIGHEST_D = 2.0
+_RESOLUTION = 100  # d is found in hundredths
+_SCAN = 32
+_LEVEL = 0.05
+
+
+def smallest_stationary_d(rejects: Callable[[float], bool]) -> float | None:
+    """Scan upward in coarse steps, then bisect. None if no d up to `HIGHEST_D` rejects."""
+    last = int(HIGHEST_D * _RESOLUTION)
+    low = -1
+    for high in [*range(0, last, _SCAN), last]:
+        if rejects(high / _RESOLUTION):
+            break
+        low = high
+    else:
+        return None
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if rejects(middle / _RESOLUTION) else (middle, high)
+    return high / _RESOLUTION
+
+
+def rejects_unit_root(y: Array) -> bool:
+    return adf_statistic(y) < critical_value()
+
+
+@cache
+def critical_value() -> float:
+    """The statistic at which MacKinnon's p-value is 5%."""
+    from statsmodels.tsa.adfvalues import mackinnonp
+
+    return float(optimize.brentq(lambda statistic: mackinnonp(statistic, "c") - _LEVEL, -4, -2))
+
+
+def adf_statistic(y: Array) -> float:
+    """With a constant, and lags chosen by AIC. NaN for a series that its own past reproduces exactly."""
+    n = len(y)
+    most_lags = max(min(math.ceil(12 * (n / 100) ** 0.25), n // 2 - 2), 0)
+    level = (y - y.mean()) / (y.std() or 1.0)
+    try:
+        factor = _factor(level, most_lags)
+        squares = np.cumsum(factor[-1, ::-1] ** 2)[::-1][2:]
+        lags = int(np.argmin((n - 1 - most_lags) * np.log(squares) + 2 * np.arange(most_lags + 1)))
+        factor = _factor(level, lags)
+    except np.linalg.LinAlgError:
+        return math.nan
+    weights = np.linalg.solve(factor[:-1, :-1], np.eye(lags + 2)[1])
+    spread = factor[-1, -1] / math.sqrt(n - 2 * lags - 3)
+    return float(weights @ factor[-1, :-1] / (spread * math.sqrt(weights @ weights)))
+
+
+def _factor(level: Array, lags: int) -> Array:
+    """Cholesky factor of the Gram matrix of: constant, lagged level, lagged changes, change."""
+    changes, previous = np.diff(level), level[lags:-1]
+    gram = np.empty((lags + 3, lags + 3))
+    for row, column in enumerate([np.ones(len(previous)), previous]):
+        gram[row, 2:] = gram[2:, row] = np.correlate(changes, column)[::-1]
+        gram[row, :2] = column.sum(), column @ previous
+    products = gram[2:, 2:]
+    products[0] = products[:, 0] = np.correlate(changes, changes[lags:])[::-1]
+    # Moving both lags up by one slides the window back a row: one product enters, one leaves.
+    entering, leaving = changes[:lags][::-1], changes[len(changes) - lags :][::-1]
+    for lag in range(lags):
+        products[lag + 1, 1:] = products[lag, :-1] + entering[lag] * entering - leaving[lag] * leaving
+    order = [0, 1, *range(3, lags + 3), 2]
+    return np.linalg.cholesky(gram[np.ix_(order, order)])

@@ -1,0 +1,72 @@
+"""Choose ARFIMA's orders, whole differences and drift by an information criterion."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import product
+from typing import NamedTuple
+
+from .._limits import MAX_DIFFERENCES
+from .arfima import ARFIMAFit, fit_arfima, spare_observations
+from .arfima_space import LOWEST_D, ARFIMASpace
+from .differences import conditional_loglik, may_need_difference
+from .model import information_criterion
+from .roots import root_problem
+from .sample import Sample
+
+_LARGEST_ROOT = 0.99
+_CLOSEST_ROOTS = 0.1
+_CONTENDER = 4.0  # a criterion this close to the best still counts as support
+
+
+class Candidate(NamedTuple):
+    fit: ARFIMAFit
+    trend: str
+    loglik: float  # of the rows that all candidates share
+    n_params: int
+    n_obs: int
+    rejection: str | None
+
+    def criterion(self, name: str) -> float:
+        return information_criterion(name, self.loglik, self.n_params, self.n_obs)
+
+
+def rank_candidates(
+    samples: Callable[[int], dict[str, Sample]], orders: tuple[int, int], criterion: str, n_diffs: int | None
+) -> list[Candidate]:
+    """All candidates, the admissible ones first and each group best first.
+
+    `samples` gives the sample for each trend to try at a number of whole differences. With `n_diffs`
+    None, one more difference is tried for as long as a contender looks non-stationary.
+    """
+    fits: list[tuple[ARFIMAFit, str]] = []
+    for level in range(MAX_DIFFERENCES + 1) if n_diffs is None else [n_diffs]:
+        lowest_d = -0.5 if n_diffs is None and level else LOWEST_D
+        for trend, sample in samples(level).items():
+            fits += [(fit, trend) for fit in _fit_orders(sample, orders, lowest_d)]
+        n_obs = fits[-1][0].sample.n_obs
+        candidates = [_assess(fit, trend, level, n_obs) for fit, trend in fits]
+        if not _contender_needs_difference(candidates, criterion, level):
+            break
+    return sorted(candidates, key=lambda item: (item.rejection is not None, item.criterion(criterion)))
+
+
+def _fit_orders(sample: Sample, orders: tuple[int, int], lowest_d: float) -> Iterator[ARFIMAFit]:
+    for p, q, fixed_d in product(range(orders[0] + 1), range(orders[1] + 1), (0.0, None)):
+        if p + q == 0 or spare_observations(sample, p, q) > p + q:
+            yield fit_arfima(sample, ARFIMASpace(p, q, fixed_d, lowest_d), "mle")
+
+
+def _assess(fit: ARFIMAFit, trend: str, n_given: int, n_obs: int) -> Candidate:
+    _, ar, ma = fit.parameters
+    n_params = fit.space.size + len(fit.sample.kept) + 1
+    rejection = root_problem(ar, ma, _LARGEST_ROOT, _CLOSEST_ROOTS)
+    return Candidate(fit, trend, conditional_loglik(fit, n_given), n_params, n_obs, rejection)
+
+
+def _contender_needs_difference(candidates: Sequence[Candidate], criterion: str, level: int) -> bool:
+    best = min(item.criterion(criterion) for item in candidates if item.rejection is None)
+    return any(
+        item.fit.sample.n_diffs == level
+        and item.criterion(criterion) < best + _CONTENDER
+        and may_need_difference(item.fit)
+        for item in candidates
+    )

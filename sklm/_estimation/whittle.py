@@ -1,0 +1,132 @@
+"""Whittle's likelihood for any spectral shape, and a search for its modes from many starts at once."""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from .._numerics.periodogram import periodogram
+from .._typing import Array
+from .optimise import Minimum, quasi_newton
+
+#: Maps parameters (starts, k) to the spectrum (starts, frequencies) and the gradient of its logarithm
+#: (starts, k, frequencies).
+Shape: TypeAlias = Callable[[Array], tuple[Array, Array]]
+
+FINE_BINS = 3000
+_COARSE_BINS = 160
+_SCREENING_ROUNDS = 40
+_MOST_MODES = 4
+_MODE_WINDOW = 4.0  # Whittle's log-likelihood may misrank modes by about this much
+
+
+class Band(NamedTuple):
+    """Periodogram ordinates; each stands for `counts` Fourier frequencies."""
+
+    freq: Array
+    ordinates: Array
+    counts: Array
+
+    @classmethod
+    def of(cls, y: Array, m: int | None = None) -> "Band":
+        freq, ordinates = periodogram(y, m)
+        return cls(freq, ordinates, np.ones(len(freq)))
+
+    def coarsened(self, n_bins: int) -> "Band":
+        """Averages over about `n_bins` bins, which narrow toward frequency zero where spectra are steep."""
+        m = len(self.freq)
+        if m <= n_bins:
+            return self
+        low = np.geomspace(1, m / 8, n_bins // 3, endpoint=False)
+        starts = np.unique(np.concatenate([low, np.linspace(m / 8, m, 2 * n_bins // 3)]).astype(np.intp)) - 1
+        counts = np.add.reduceat(self.counts, starts)
+        freq, ordinates = (np.add.reduceat(values * self.counts, starts) / counts for values in self[:2])
+        return Band(freq, ordinates, counts)
+
+
+def whittle_terms(shape: Shape, band: Band, x: Array, profile: bool = True) -> tuple[Array, Array, Array]:
+    """Minus the log-likelihood, its gradient and the Fisher information, for each row of `x`.
+
+    With `profile`, the shape is free up to a factor, which is set to its best value.
+    """
+    spectrum, slopes = shape(x)
+    ratios, total = band.ordinates / spectrum, band.counts.sum()
+    value = np.log(spectrum) @ band.counts
+    if profile:
+        scale = np.maximum(ratios @ band.counts / total, 1e-300)
+        value += total * np.log(scale)
+        ratios /= scale[:, None]
+        slopes = slopes - (slopes @ band.counts / total)[..., None]
+    else:
+        value += ratios @ band.counts
+    weighted = slopes * band.counts
+    return value, (weighted @ (1 - ratios)[..., None])[..., 0], weighted @ slopes.transpose(0, 2, 1)
+
+
+def find_modes(
+    shape_at: Callable[[Array], Shape],
+    band: Band,
+    starts: Array,
+    bounds: tuple[Array, Array],
+    profile: bool = True,
+) -> Array:
+    """The few best modes, best first: screened on coarse bins, and for a long band on fine ones."""
+    modes, m = starts, len(band.freq)
+    stages = [(_COARSE_BINS, m / 200), (FINE_BINS, 0.0)] if m > 4 * _COARSE_BINS else [(_COARSE_BINS, 0.0)]
+    for n_bins, binning_error in stages:
+        bins = band.coarsened(n_bins)
+        modes, values = _screen(shape_at(bins.freq), bins, modes, bounds, profile)
+        modes = modes[values < values[0] + _MODE_WINDOW + binning_error][: 2 * _MOST_MODES]
+    return modes[:_MOST_MODES]
+
+
+def _screen(
+    shape: Shape, band: Band, starts: Array, bounds: tuple[Array, Array], profile: bool = True
+) -> tuple[Array, Array]:
+    """Descend from all starts by damped Fisher scoring. Returns distinct modes, best first, and values."""
+    x = np.clip(starts, *bounds)
+    value, slope, information = whittle_terms(shape, band, x, profile)
+    damping, eye = np.full(len(x), 1e-3 * band.counts.sum()), np.eye(x.shape[1])
+    active = np.arange(len(x))
+    for _ in range(_SCREENING_ROUNDS):
+        here, down = x[active], -slope[active]
+        free = ~((here <= bounds[0]) & (down < 0) | (here >= bounds[1]) & (down > 0))
+        system = information[active] * (free[:, None] & free[..., None]) + damping[active, None, None] * eye
+        step = np.linalg.solve(system, (down * free)[..., None])[..., 0]
+        trial = np.minimum(np.maximum(here + step, bounds[0]), bounds[1])
+        terms = whittle_terms(shape, band, trial, profile)
+        gain = value[active] - terms[0]
+        better = gain > 0
+        moved = active[better]
+        x[moved], value[moved], slope[moved], information[moved] = (part[better] for part in (trial, *terms))
+        damping[active] = np.where(better, damping[active] / 4, damping[active] * 10 + 1)
+        active = active[(np.abs(gain) > 1e-3) & ~_is_shadowed(x, value, 0.03)[active]]
+        if not len(active):
+            break
+    order = np.argsort(value, kind="stable")
+    order = order[~_is_shadowed(x, value, 0.1)[order]]
+    return x[order], value[order]
+
+
+def polish(
+    shape: Shape, band: Band, start: Array, bounds: tuple[Array, Array], profile: bool = True
+) -> Minimum:
+    """Converge on the mode near `start`."""
+    last: dict[bytes, tuple[Array, Array, Array]] = {}
+
+    def terms(x: Array) -> tuple[Array, Array, Array]:
+        if x.tobytes() not in last:
+            last.clear()
+            last[x.tobytes()] = whittle_terms(shape, band, x[None], profile)
+        return last[x.tobytes()]
+
+    hessian = terms(start)[2][0] + 0.1 * np.eye(len(start))
+    return quasi_newton(
+        lambda x: float(terms(x)[0][0]), start, hessian, bounds, gradient=lambda x: terms(x)[1][0]
+    )
+
+
+def _is_shadowed(x: Array, value: Array, distance: float) -> np.ndarray:
+    """Which points have a better one close by."""
+    rank = np.argsort(np.argsort(value, kind="stable"))
+    return ((np.abs(x[:, None] - x).max(axis=2, initial=0) < distance) & (rank < rank[:, None])).any(axis=1)
