@@ -1,3 +1,70 @@
 """Long-memory time series for scikit-learn."""
 
+import importlib
+from types import ModuleType
+
+from . import exceptions, metrics, processes, simulate, stats
+from .batch import forecast_many, monte_carlo
+from .estimators import (
+    ARFIMAForecaster,
+    AutoARFIMAForecaster,
+    DFAEstimator,
+    FOUEstimator,
+    GPHEstimator,
+    LMSVForecaster,
+    LocalWhittleEstimator,
+    RescaledRangeEstimator,
+    WaveletEstimator,
+    WhittleEstimator,
+)
+from .exceptions import EstimationWarning
+from .metrics import willmott_score
+from .model_selection import criterion_scorer, forecast, forecast_scorer
+from .preprocessing import (
+    FractionalDifferencer,
+    LogSquaredReturns,
+    MemoryFeatures,
+    RollingMemory,
+    fractional_diff,
+    fractional_integrate,
+)
+
 __version__ = "0.1.0"
+
+__all__ = [
+    "ARFIMAForecaster",
+    "AutoARFIMAForecaster",
+    "DFAEstimator",
+    "EstimationWarning",
+    "FOUEstimator",
+    "FractionalDifferencer",
+    "GPHEstimator",
+    "LMSVForecaster",
+    "LocalWhittleEstimator",
+    "LogSquaredReturns",
+    "MemoryFeatures",
+    "RescaledRangeEstimator",
+    "RollingMemory",
+    "WaveletEstimator",
+    "WhittleEstimator",
+    "criterion_scorer",
+    "exceptions",
+    "forecast",
+    "forecast_many",
+    "forecast_scorer",
+    "fractional_diff",
+    "fractional_integrate",
+    "metrics",
+    "monte_carlo",
+    "processes",
+    "simulate",
+    "stats",
+    "willmott_score",
+]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """Load the modules that need matplotlib or sktime on first use."""
+    if name in ("plotting", "sktime"):
+        return importlib.import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -119,6 +119,6 @@ class FOUEstimator(BaseForecaster):
             )
         if self.method == "moments" and order > 1:
             raise ValueError(
-                f"method='moments' fits one rate only, but p={self.p!r}. Use p=1, or method 'whittle' or 'mle'."
+                f"method='moments' fits one rate only, but p={self.p!r}. Use p=1, or another method."
             )
         return self.method

@@ -1,0 +1,6 @@
+"""Many fits in one call, through joblib: many series, or many simulated replications."""
+
+from ._many import ManyForecasts, forecast_many
+from ._monte_carlo import monte_carlo
+
+__all__ = ["ManyForecasts", "forecast_many", "monte_carlo"]

@@ -1,0 +1,80 @@
+"""The forecast fan."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from .._constraints import NONE, integer
+from ..model_selection._chain import Chain
+from ._base import DATA_COLOUR, MODEL_COLOUR, Display, final_estimator
+
+
+@dataclass(eq=False)
+class ForecastDisplay(Display):
+    """The last observations, the forecast and its intervals.
+
+    Attributes
+    ----------
+    history, forecast : Series
+        For a volatility model, `history` holds the one-step predictions of the volatility.
+    intervals : dict
+        For each level, a DataFrame with ``lower`` and ``upper``.
+    history_label : str
+    """
+
+    history: pd.Series
+    forecast: pd.Series
+    intervals: dict[float, pd.DataFrame]
+    history_label: str = "observed"
+
+    @classmethod
+    def from_estimator(
+        cls,
+        model: Any,
+        steps: int,
+        X: Any = None,
+        *,
+        levels: Sequence[float] = (0.8, 0.95),
+        n_history: int | None = None,
+        ax: Any = None,
+    ) -> Self:
+        """Plot the forecast of a fitted estimator or search after its last `n_history` rows."""
+        (integer(1) | NONE).check("n_history", n_history)
+        estimator, chain = final_estimator(model), Chain(model)
+        tables = {level: chain.forecast_interval(steps, level, X) for level in levels or (0.95,)}
+        forecast, known = next(iter(tables.values()))["mean"], estimator._history
+        labels = known.timeline.labels
+        if labels is None:
+            labels = pd.RangeIndex(len(known.y))
+            forecast = forecast.set_axis(known.origin + np.arange(steps))
+        values = known.y if estimator._predicts_series else estimator._one_step_predictions()
+        history = pd.Series(values, labels).iloc[: known.origin].tail(n_history or max(3 * steps, 100))
+        intervals = {level: tables[level][["lower", "upper"]].set_axis(forecast.index) for level in levels}
+        label = "observed" if estimator._predicts_series else "predicted volatility"
+        return cls(history, forecast, intervals, label).plot(ax)
+
+    def _draw(self, ax: Any) -> Any:
+        ax.plot(_times(self.history), self.history, color=DATA_COLOUR, linewidth=1, label=self.history_label)
+        times, marker = _times(self.forecast), "o" if len(self.forecast) == 1 else None
+        ax.plot(times, self.forecast, color=MODEL_COLOUR, linewidth=2, marker=marker, label="forecast")
+        for level, band in self.intervals.items():
+            opacity = 0.12 + 0.2 * sum(other > level for other in self.intervals) / len(self.intervals)
+            limits, label = (band["lower"], band["upper"]), f"{100 * level:g}% interval"
+            ax.fill_between(times, *limits, color=MODEL_COLOUR, alpha=opacity, linewidth=0, label=label)
+        if times.dtype.kind == "M":
+            from matplotlib.dates import ConciseDateFormatter
+
+            ax.xaxis.set_major_formatter(ConciseDateFormatter(ax.xaxis.get_major_locator()))
+        ax.set_xlabel(self.history.index.name or "time")
+        ax.legend(loc="best")
+        return ax.figure
+
+
+def _times(series: pd.Series) -> pd.Index:
+    index = series.index
+    if isinstance(index, pd.TimedeltaIndex):
+        return index.total_seconds()
+    return index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index

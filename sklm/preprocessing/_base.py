@@ -1,0 +1,102 @@
+"""The bases of the transformers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from .._constraints import Constraint
+from .._series import Placement, Table, Timeline, read_table
+from .._series.features import (
+    atomic_fit,
+    is_same_series,
+    read_features,
+    record_features,
+    refuse_flat_features,
+)
+from .._series.timeline import as_slice
+from .._typing import Array
+
+
+class BaseTransformer(TransformerMixin, BaseEstimator):
+    """Accepts NaN, and declares `_constraints` on its parameters."""
+
+    _constraints: ClassVar[dict[str, Constraint]]
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags
+
+
+def read_training_table(X: Any, y: Any) -> Table:
+    """1-D input is a series, unless a different target marks it as a feature that lacks its column axis."""
+    table = read_table(X, "X")
+    if table.is_flat and y is not None and not is_same_series(table, read_table(y, "y")):
+        raise refuse_flat_features()
+    return table
+
+
+class HistoryTransformer(OneToOneFeatureMixin, BaseTransformer, ABC):
+    """Keeps the training rows, and transforms new rows together with those that precede them.
+
+    A subclass has a `history` parameter and gives the two methods below.
+    """
+
+    history: bool
+    _timeline: Timeline | None
+
+    @abstractmethod
+    def _fit_columns(self, table: Table, values: Array) -> None:
+        """Learn from `values`: (columns, time steps), with NaN for missing values and absent rows."""
+
+    @abstractmethod
+    def _transform_columns(self, values: Array, first: int) -> Array:
+        """Return a new array of results for the steps from `first` on. Leave `values` unchanged."""
+
+    @atomic_fit
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Learn from the training rows `X`: a series, or one column for each. `y` is not used."""
+        table = read_training_table(X, y)
+        record_features(self, table)
+        timeline = Timeline.of(table)
+        values = timeline.spread(table.values)
+        self._fit_columns(table, values)
+        self._timeline, self._past = (timeline, values) if self.history else (None, values[:, :0].copy())
+        return self
+
+    def transform(self, X: Any) -> Any:
+        """Transform the rows of `X`, each from itself and the rows before it, training rows included."""
+        table, placement, values = self._join(X)
+        first = int(placement.rows[0])
+        return self._wrap(table, self._transform_columns(values, first)[:, as_slice(placement.rows - first)])
+
+    def update(self, X: Any) -> Self:
+        """Append the rows of `X` to the history that later rows see. What `fit` learned is held fixed."""
+        return self._append(X, revise=False)
+
+    def _append(self, X: Any, revise: bool) -> Self:
+        check_is_fitted(self)
+        if self._timeline is None:
+            raise ValueError("With history=False there is no history to update. Use history=True.")
+        self._timeline, _, self._past = self._timeline.append(read_features(self, X), self._past, revise)
+        return self
+
+    def _wrap(self, table: Table, values: Array) -> Any:
+        return table.wrap_alike(values)
+
+    def _join(self, X: Any) -> tuple[Table, Placement, Array]:
+        """The new rows, where they lie, and the whole series up to the last of them."""
+        check_is_fitted(self)
+        table = read_features(self, X)
+        placement = self._place(table, lambda: self._past)
+        return table, placement, placement.join(self._past, table.values)
+
+    def _place(self, table: Table, history: Callable[[], Array], tolerance: float = 0.0) -> Placement:
+        if self._timeline is None:
+            return Placement(np.arange(0), Timeline.of(table).rows)
+        return self._timeline.place(table, history, tolerance)

@@ -1,0 +1,48 @@
+"""The plain fractional filters."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .._constraints import real
+from .._numerics.difference_filter import DifferenceFilter, hold_gaps
+from .._series import Timeline, read_table
+from .._series.timeline import as_slice
+from .._typing import Array
+
+FILTER_ORDER = real(-10, 10, "[]")
+
+
+def fractional_diff(x: Any, d: float) -> Any:
+    """Apply ``(1-B)^d`` along axis 0, with zeros before the first row and no centring.
+
+    A missing value stays NaN; for the rows after it, it repeats the last value seen.
+
+    Examples
+    --------
+    >>> from sklm import fractional_diff
+    >>> fractional_diff([1.0, 2.0, 4.0], 0.5).tolist()
+    [1.0, 1.5, 2.875]
+    """
+    return _filter_columns(x, d, lambda difference, y: difference.apply(hold_gaps(y)))
+
+
+def fractional_integrate(x: Any, d: float) -> Any:
+    """Apply ``(1-B)^-d`` along axis 0: the inverse of `fractional_diff`, missing values included.
+
+    Examples
+    --------
+    >>> from sklm import fractional_integrate
+    >>> fractional_integrate([1.0, 1.5, 2.875], 0.5).tolist()
+    [1.0, 2.0, 4.0]
+    """
+    return _filter_columns(x, d, lambda difference, z: difference.restore(z[:0], z))
+
+
+def _filter_columns(x: Any, d: float, run: Callable[[DifferenceFilter, Array], Array]) -> Any:
+    FILTER_ORDER.check("d", d)
+    table = read_table(x, "x")
+    timeline = Timeline.of(table)
+    out = np.array([run(DifferenceFilter(float(d)), column) for column in timeline.spread(table.values)])
+    return table.wrap_alike(np.where(np.isnan(table.values), np.nan, out[:, as_slice(timeline.rows)]))

@@ -1,0 +1,6 @@
+"""sktime forecasters and a transformer. Each wraps the sklm class that takes the same parameters."""
+
+from ._differencer import FractionalDifferencer
+from ._forecasters import ARFIMAForecaster, AutoARFIMAForecaster, FOUForecaster
+
+__all__ = ["ARFIMAForecaster", "AutoARFIMAForecaster", "FOUForecaster", "FractionalDifferencer"]

@@ -1,0 +1,83 @@
+"""sktime's forecaster interface on top of an sklm estimator."""
+
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
+
+from .._typing import Array, Indices
+from ..estimators._history import Prediction
+
+
+class ForecasterAdapter(BaseForecaster):
+    """A subclass names the `_wrapped` class and repeats its parameters."""
+
+    _wrapped: ClassVar[type]
+    _tags = {
+        "authors": "sklm",
+        "maintainers": "sklm",
+        "capability:exogenous": True,
+        "capability:categorical_in_X": False,
+        "capability:missing_values": True,
+        "capability:pred_int": True,
+        "capability:update": True,
+        "requires-fh-in-fit": False,
+    }
+
+    def _fit(self, y: pd.Series, X: pd.DataFrame | None = None, fh: Any = None) -> Self:
+        self.estimator_ = self._wrapped(**self.get_params(deep=False)).fit(X, y)
+        self._seen = y.copy(), None if X is None else X.copy()
+        return self
+
+    def _update(self, y: pd.Series, X: pd.DataFrame | None = None, update_params: bool = True) -> Self:
+        old_y, old_X = self._seen
+        all_y = y.combine_first(old_y)
+        all_X = old_X if X is None or old_X is None else X.combine_first(old_X)[old_X.columns]
+        if update_params:
+            return self._fit(all_y, None if all_X is None else all_X.reindex(all_y.index))
+        model = self.estimator_
+        new = model._read_observations(y, None if all_X is None else all_X.reindex(y.index))
+        # In sktime, an update may also revise earlier values.
+        model._history, self._seen = model._history.extended(*new, revise=True), (all_y, all_X)
+        return self
+
+    def _predict(self, fh: ForecastingHorizon, X: pd.DataFrame | None = None) -> pd.Series:
+        index, prediction = self._predict_horizon(fh, X)
+        return pd.Series(prediction.mean, index, name=self._seen[0].name)
+
+    def _predict_var(self, fh: ForecastingHorizon, X: Any = None, cov: bool = False) -> pd.DataFrame:
+        index, prediction = self._predict_horizon(fh, X)
+        return pd.DataFrame(prediction.variances(), index, self._get_columns(method="predict_var"))
+
+    def _predict_quantiles(self, fh: ForecastingHorizon, X: Any, alpha: list[float]) -> pd.DataFrame:
+        index, prediction = self._predict_horizon(fh, X)
+        quantiles = prediction.mean[:, None] + np.sqrt(prediction.variances())[:, None] * ndtri(alpha)
+        return pd.DataFrame(quantiles, index, self._get_columns(method="predict_quantiles", alpha=alpha))
+
+    def _get_fitted_params(self) -> dict[str, Any]:
+        model = self.estimator_
+        shared = {name: getattr(model, f"{name}_") for name in ("d", "hurst", "loglik", "aic", "bic")}
+        return {"estimator": model, **shared, **model.params_.to_dict()}
+
+    def _predict_horizon(self, fh: ForecastingHorizon, X: pd.DataFrame | None) -> tuple[pd.Index, Prediction]:
+        index, history = fh.to_absolute_index(self.cutoff), self.estimator_._history
+        labels = history.timeline.labels
+        cutoff = int(labels.get_indexer(self.cutoff)[0])
+        relative, known = (
+            np.asarray(fh.to_relative(self.cutoff).to_numpy(), np.intp),
+            labels.get_indexer(index),
+        )
+        steps = np.where((relative <= 0) & (known >= 0), known, cutoff + relative)
+        if steps[0] < 0:
+            raise ValueError(f"fh reaches back to {index[0]}, before the first row, {labels[0]}. Shorten it.")
+        regressors = self._regressors(index, steps, X)
+        return index, history.predict_steps(self.estimator_._model, steps, regressors, cutoff + 1)
+
+    def _regressors(self, index: pd.Index, steps: Indices, X: pd.DataFrame | None) -> Array:
+        known = self._seen[1]
+        if known is None:
+            return np.empty((0, len(steps)))
+        rows = (known if X is None else X.combine_first(known)).reindex(index=index, columns=known.columns)
+        return self.estimator_._read_regressors(rows).values

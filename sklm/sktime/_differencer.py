@@ -1,0 +1,101 @@
+"""The sktime transformer."""
+
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from sktime.transformations.base import BaseTransformer
+
+from .. import preprocessing
+from ..exceptions import _warn
+
+
+class FractionalDifferencer(BaseTransformer):
+    """Fractional differencing for sktime. The parameters are those of `sklm.FractionalDifferencer`.
+
+    `update` appends rows and never estimates d again, so that a forecaster further down keeps seeing one
+    and the same filter. `inverse_transform` rebuilds each row from those before it, so in a pipeline `fh`
+    must hold every step from 1 on. In-sample steps would be chained, and get a warning.
+
+    Attributes
+    ----------
+    transformer_ : sklm.FractionalDifferencer
+
+    Examples
+    --------
+    >>> from sktime.datasets import load_lynx
+    >>> from sklm.sktime import ARFIMAForecaster, FractionalDifferencer
+    >>> chain = FractionalDifferencer(d=0.3) * ARFIMAForecaster(p=2, d=0)
+    >>> chain.fit(load_lynx()).predict(fh=[1, 2, 3]).shape
+    (3,)
+    """
+
+    _tags = {
+        "authors": "sklm",
+        "maintainers": "sklm",
+        "fit_is_empty": False,
+        "transform-returns-same-time-index": True,
+        "capability:inverse_transform": True,
+        "capability:missing_values": True,
+        "capability:categorical_in_X": False,
+    }
+
+    def __init__(
+        self,
+        d: Any = "auto",
+        window: int | None = None,
+        threshold: float | None = None,
+        center: str | None = "auto",
+    ) -> None:
+        self.d, self.window, self.threshold, self.center = d, window, threshold, center
+        super().__init__()
+
+    def update(self, X: Any, y: Any = None, update_params: bool = True) -> Self:
+        """Append the rows of `X` to the history, whatever `update_params` is."""
+        # sktime would skip the update otherwise, and later rows would lack their past.
+        return super().update(X, y, update_params=True)
+
+    def _fit(self, X: pd.DataFrame, y: Any = None) -> Self:
+        self.transformer_ = preprocessing.FractionalDifferencer(**self.get_params(deep=False))
+        self.transformer_.fit(_unnamed(X))
+        return self
+
+    def _update(self, X: pd.DataFrame, y: Any = None) -> Self:
+        self.transformer_._append(_unnamed(X), revise=True)
+        return self
+
+    def _transform(self, X: pd.DataFrame, y: Any = None) -> pd.DataFrame:
+        return pd.DataFrame(np.asarray(self.transformer_.transform(_unnamed(X))), X.index, X.columns)
+
+    def _inverse_transform(self, X: pd.DataFrame, y: Any = None) -> pd.DataFrame:
+        _check_rows(self.transformer_, _unnamed(X))
+        return pd.DataFrame(np.asarray(self.transformer_.inverse_transform(_unnamed(X))), X.index, X.columns)
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """Settings for sktime's checks."""
+        return [{"d": 0.4}, {"d": 0.7, "window": 5, "center": "first"}]
+
+
+def _unnamed(X: pd.DataFrame) -> pd.DataFrame:
+    """sktime renames the single column of a series as it passes through a pipeline."""
+    return X.set_axis([0], axis=1) if X.shape[1] == 1 else X
+
+
+def _check_rows(fitted: preprocessing.FractionalDifferencer, Z: pd.DataFrame) -> None:
+    """A pipeline passes predictions for any `fh`, but only an unbroken path can be inverted."""
+    table, placement, _ = fitted._join(Z)
+    rows, end = placement.rows, int(placement.known[-1]) + 1
+    count = int(np.searchsorted(rows, end))
+    if rows[-1] - end >= len(rows) - count:
+        raise ValueError(
+            "The inverse of a fractional difference needs every row up to the last one, but some are skipped. "
+            "Forecast all steps from 1 on, and pick the ones you want afterwards."
+        )
+    if count:
+        known = placement.past(fitted._transform_columns(fitted._past, 0))[:, rows[:count]]
+        if (np.abs(table.values[:, :count] - known) > 1e-9 * np.nan_to_num(np.abs(known)).max()).any():
+            _warn(
+                "These rows lie inside the known history but differ from it, and each is rebuilt from those "
+                "before it. That is wrong for in-sample predictions: use ARFIMAForecaster(d=...) alone."
+            )
