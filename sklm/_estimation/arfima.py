@@ -3,23 +3,22 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from .._numerics.arfima_solver import ARFIMASolver
-from .._numerics.convolution import convolve
-from .._numerics.fractional import fractional_weights
-from .._numerics.polynomials import ar_polynomial, ma_polynomial, rational_filter
 from .._typing import Array
+from .arfima_objective import Objective
 from .arfima_space import ARFIMASpace
-from .likelihood import invert_information, numerical_hessian, profile_loglik
-from .optimise import Minimum, quasi_newton
+from .likelihood import invert_information, numerical_hessian
+from .optimise import FiniteDifferences, Minimum, quasi_newton
 from .roots import MIMICRY_HANDICAP, largest_real_root
 from .sample import Sample
-from .whittle import FINE_BINS, Band, find_modes, polish, whittle_terms
+from .whittle import FINE_BINS, Band, Shape, find_modes, polish, whittle_terms
 
-_LONG_SERIES = 20_000
+_LONG_SERIES = 5_000
+_HOPELESS = 4.0  # in log-likelihood: a later mode will not make up for this much
 
 
 @dataclass(frozen=True)
@@ -31,6 +30,7 @@ class ARFIMAFit:
     sample: Sample
     method: str
     converged: bool = True
+    known_loglik: float | None = None
 
     @cached_property
     def parameters(self) -> tuple[float, Array, Array]:
@@ -43,7 +43,9 @@ class ARFIMAFit:
 
     @cached_property
     def loglik(self) -> float:
-        return profile_loglik(self.solver, self.sample)
+        if self.known_loglik is not None:
+            return self.known_loglik
+        return Objective("mle", self.space, self.sample).loglik(self.x)
 
     def information(self, m: int | None = None) -> Array:
         """Whittle's information in the search coordinates, from the first `m` Fourier frequencies."""
@@ -60,7 +62,7 @@ class ARFIMAFit:
         expected, covariance = self.information(m), None
         if self.method != "whittle" and self.space.size:
             box = _OpenBox(self.space)
-            objective, point = _objective(self.method, self.space, self.sample), box.unfold(self.x)
+            objective, point = Objective(self.method, self.space, self.sample), box.unfold(self.x)
             stretch = np.outer(*[box.slopes(point)] * 2)
             steps = 0.02 / np.sqrt(np.maximum((expected * stretch).diagonal(), 1.0))
             observed = numerical_hessian(lambda z: objective(box.fold(z)), point, steps)
@@ -76,53 +78,64 @@ def spare_observations(sample: Sample, p: int, q: int) -> int:
     return sample.n_obs - len(sample.kept) - p - q - 2
 
 
-def fit_arfima(sample: Sample, space: ARFIMASpace, method: str, m: int | None = None) -> ARFIMAFit:
+def fit_arfima(
+    sample: Sample, space: ARFIMASpace, method: str, m: int | None = None, to_beat: float = -math.inf
+) -> ARFIMAFit:
     """Screen many starts on Whittle's objective, then polish the distinct modes on the method's own.
 
-    `m` limits Whittle's objective to the lowest Fourier frequencies.
+    `m` limits Whittle's objective to the lowest Fourier frequencies. An exact fit stops short, unconverged,
+    once it cannot hope to reach the log-likelihood `to_beat`.
     """
     if not space.size or sample.is_explained:
         return ARFIMAFit(space, np.zeros(space.size), sample, method)
-    band = Band.of(sample.residuals / sample.scale, m)
-    modes = _whittle_modes(space, band)
+    band = sample.band if m is None else Band(*(part[:m] for part in sample.band))
     if method == "whittle":
-        shape = space.shape(band.freq)
+        shape, modes = space.shape(band.freq), _whittle_modes(space, space.shape, band)
         polished = [polish(shape, band, mode, space.bounds()) for mode in modes]
         best = min(polished, key=lambda found: found.value + _handicap(space, found.x))
-    else:
-        best = _polish_in_time(_objective(method, space, sample), space, band.coarsened(FINE_BINS), modes)
-    return ARFIMAFit(space, best.x, sample, method, best.converged)
+        return ARFIMAFit(space, best.x, sample, method, best.converged)
+    shape_at = partial(space.shape, with_mean=method == "mle")
+    band = sample.band_with_mean if method == "mle" else band
+    modes, bins = _whittle_modes(space, shape_at, band), band.coarsened(FINE_BINS)
+    objective = Objective(method, space, sample)
+    ceiling = -to_beat - objective.offset if method == "mle" else math.inf
+    best = _polish_in_time(objective, modes, whittle_terms(shape_at(bins.freq), bins, modes)[2], ceiling)
+    known = -best.value - objective.offset if method == "mle" else None
+    return ARFIMAFit(space, best.x, sample, method, best.converged, known)
 
 
-def _whittle_modes(space: ARFIMASpace, band: Band) -> Array:
+def _whittle_modes(space: ARFIMASpace, shape_at: Callable[[Array], Shape], band: Band) -> Array:
     # Whittle's objective cannot resolve roots closer to the circle than the lowest frequency.
     margin = min(0.01, band.freq[0])
     low, high = space.bounds(0.5 - margin, 1 - margin)
     if space.p:
         # The polish may still go below -1/2 if the data insist; see `_handicap`.
         low[: space.n_d] = max(space.lowest_d, -0.5)
-    return find_modes(space.shape, band, space.starts(), (low, high))
+    return find_modes(shape_at, band, space.starts(), (low, high))
 
 
-def _polish_in_time(
-    objective: Callable[[Array], float], space: ARFIMASpace, band: Band, modes: Array
-) -> Minimum:
-    box = _OpenBox(space)
+def _polish_in_time(objective: Objective, modes: Array, informations: Array, ceiling: float) -> Minimum:
+    space, box = objective.space, _OpenBox(objective.space)
     low, high = space.bounds()
-    best = Minimum(np.zeros(space.size), math.inf, False)
-    for mode, information in zip(modes, whittle_terms(space.shape(band.freq), band, modes)[2], strict=True):
+    best, lowest = Minimum(np.zeros(space.size), math.inf, False), math.inf
+    for mode, information in zip(modes, informations, strict=True):
         start = box.unfold(mode)
+        hessian = information * np.outer(*[box.slopes(start)] * 2) + 0.1 * np.eye(space.size)
         found = quasi_newton(
-            lambda z: objective(box.fold(z)),
+            FiniteDifferences(
+                lambda z: objective(box.fold(z)), hessian.diagonal(), objective.favours_batches
+            ),
             start,
-            information * np.outer(*[box.slopes(start)] * 2) + 0.1 * np.eye(space.size),
+            hessian,
             (box.unfold(low), box.unfold(high)),
-            to_beat=best.value,
-            trust_hessian=2 * band.counts.sum() > _LONG_SERIES,
+            to_beat=min(lowest, ceiling),
+            trust_hessian=objective.sample.n_obs > _LONG_SERIES,
         )
         x = box.fold(found.x)
-        if (value := found.value + _handicap(space, x)) < best.value:
-            best = Minimum(x, value, found.converged)
+        if (value := found.value + _handicap(space, x)) < lowest:
+            best, lowest = found._replace(x=x), value
+        if lowest > ceiling + _HOPELESS:
+            break
     return best
 
 
@@ -130,23 +143,6 @@ def _handicap(space: ARFIMASpace, x: Array) -> float:
     """Below d = -1/2, an AR root near 1 only restates a model with d + 1."""
     d, ar, _ = space.unpack(x)
     return MIMICRY_HANDICAP if space.n_d and d < -0.5 and largest_real_root(ar) > 0.9 else 0.0
-
-
-def _objective(method: str, space: ARFIMASpace, sample: Sample) -> Callable[[Array], float]:
-    """Minus the log-likelihood, at the residuals' own scale, so that its rounding is alike in any unit."""
-    if method == "mle":
-        offset = sample.n_obs * math.log(sample.scale)
-        return lambda x: -profile_loglik(ARFIMASolver(*space.unpack(x), 1.0), sample) - offset
-    y = sample.residuals / sample.scale
-
-    def conditional_squares(x: Array) -> float:
-        d, ar, ma = space.unpack(x)
-        errors = rational_filter(
-            ar_polynomial(ar), ma_polynomial(ma), convolve(y, fractional_weights(d, len(y)))
-        )
-        return 0.5 * len(y) * math.log(errors @ errors / len(y))
-
-    return conditional_squares
 
 
 class _OpenBox:

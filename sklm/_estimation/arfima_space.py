@@ -43,9 +43,13 @@ class ARFIMASpace:
 
     def unpack(self, x: Array) -> tuple[float, Array, Array]:
         """d and the AR and MA coefficients."""
+        d, ar, ma = self.unpack_rows(x[None])
+        return float(d[0, 0]), ar[0], ma[0]
+
+    def unpack_rows(self, x: Array) -> tuple[Array, Array, Array]:
+        """The same for several points, with d as a column."""
         ar, ma = self._partials(x)
-        d = float(x[0]) if self.fixed_d is None else self.fixed_d
-        return d, coefficients_from_partials(ar), -coefficients_from_partials(ma)
+        return self._memory(x), coefficients_from_partials(ar), -coefficients_from_partials(ma)
 
     def jacobian(self, x: Array) -> Array:
         """``out[i, j]`` is the derivative of named parameter j by coordinate i."""
@@ -55,8 +59,11 @@ class ARFIMASpace:
         out[split:, split:] = -partials_jacobian(ma)
         return out
 
-    def shape(self, freq: Array) -> Shape:
-        """2 pi times the spectral density at unit innovation variance."""
+    def shape(self, freq: Array, with_mean: bool = False) -> Shape:
+        """2 pi times the spectral density at unit innovation variance.
+
+        `with_mean` lets the first frequency stand for the sample mean, whose variance explodes at d = 1/2.
+        """
         log_gain = -2 * np.log(2 * np.sin(freq / 2))
         angles = np.arange(1, max(self.p, self.q) + 1)[:, None] * freq
         cosines, sines = np.cos(angles), np.sin(angles)
@@ -64,9 +71,7 @@ class ARFIMASpace:
         def evaluate(x: Array) -> tuple[Array, Array]:
             slopes = np.empty((len(x), self.size, len(freq)))
             slopes[:, : self.n_d] = log_gain
-            spectrum = np.exp(
-                (x[:, :1] if self.fixed_d is None else np.full((len(x), 1), self.fixed_d)) * log_gain
-            )
+            spectrum = np.exp(self._memory(x) * log_gain)
             first = self.n_d
             for partials, sign in zip(self._partials(x), (1, -1), strict=True):
                 if order := partials.shape[1]:
@@ -79,6 +84,10 @@ class ARFIMASpace:
                     by_coefficient -= (imaginary * factor)[:, None] * sines[:order]
                     slopes[:, first : first + order] = jacobian @ by_coefficient
                     first += order
+            if with_mean:
+                room = 1 - 2 * self._memory(x)
+                spectrum[:, :1] /= room
+                slopes[:, : self.n_d, 0] += 2 / room
             return spectrum, slopes
 
         return evaluate
@@ -108,6 +117,9 @@ class ARFIMASpace:
             start[self.n_d :][: len(ar)] = ar
             start[self.n_d + self.p :][: len(ma)] = ma
         return starts
+
+    def _memory(self, x: Array) -> Array:
+        return x[:, :1] if self.fixed_d is None else np.full((len(x), 1), self.fixed_d)
 
     def _partials(self, x: Array) -> tuple[Array, Array]:
         return x[..., self.n_d : self.n_d + self.p], x[..., self.n_d + self.p :]

@@ -28,8 +28,10 @@ def fit_with_differences(sample: Sample, p: int, q: int, method: str, m: int | N
     best = fit_arfima(sample, ARFIMASpace(p, q), method, m)
     while best.sample.n_diffs < MAX_DIFFERENCES and may_need_difference(best, m):
         n_diffs = best.sample.n_diffs + 1
-        rival = fit_arfima(sample.differenced(n_diffs), ARFIMASpace(p, q, lowest_d=-0.5), method, m)
-        if not rival.loglik - conditional_loglik(best, n_diffs) > _required_gain(best, rival):
+        space, own = ARFIMASpace(p, q, lowest_d=-0.5), conditional_loglik(best, n_diffs)
+        leeway = MIMICRY_HANDICAP * (largest_real_root(best.parameters[1]) > 0.98)
+        rival = fit_arfima(sample.differenced(n_diffs), space, method, m, to_beat=own - leeway)
+        if not rival.loglik - own > _required_gain(best, rival):
             break
         best = rival
     return best

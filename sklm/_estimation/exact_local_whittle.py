@@ -31,22 +31,17 @@ def exact_local_whittle(y: Array, alpha: float | str = 0.65) -> MemoryEstimate:
     stderr = whittle_stderr(frequencies)
     warn_if_powerless(periodogram(y, m)[1], y)
     warn_outside("exact local Whittle", d, stderr, (-0.5, 2.0 + stderr), _SEARCH_RANGE)
-    if d > tapered + 4 * stderr:
+    if abs(d - tapered) > stderr and _has_trend(y, m, tapered):
         _warn(
-            f"The exact local Whittle estimate d = {d:.3f} is far above its first step, {tapered:.3f}, which "
-            "ignores linear trends. If the series has a trend, set trend='ct'."
+            f"The series has a clear linear trend, which may distort the estimate d = {d:.3f}; a tapered "
+            f"one, which ignores trends, gives {tapered:.3f}. Set trend='ct' to remove it."
         )
     shape = frequencies ** (-2 * d)
     return MemoryEstimate(d, stderr, spectral_attributes(m, frequencies, ordinates * shape, shape))
 
 
-def has_trend(y: Array, alpha: float | str) -> bool:
-    """Whether a line is clearly present in a centred series, once the memory is filtered from both.
-
-    The tapered estimate of d is blind to the line, so the line cannot pass for memory here.
-    """
-    m = whittle_bandwidth(y, alpha)
-    d = float(np.clip(local_whittle_memory(y, m, "hurvich-chen"), *_SEARCH_RANGE))
+def _has_trend(y: Array, m: int, d: float) -> bool:
+    """Whether a line clearly explains the low frequencies, once memory of order `d` is filtered from both."""
     filtered = _filtered(np.array([y, np.linspace(-1, 1, y.size)]), d)
     # A difference turns the line into a constant, which shows at frequency zero alone.
     series, line = fft.rfft(filtered)[:, : m + 1] * np.append(np.sqrt(0.5), np.ones(m))

@@ -25,8 +25,8 @@ from .fou_search import (
     lowest_rate,
     settle_rates,
 )
-from .likelihood import invert_information, numerical_hessian
-from .optimise import Minimum, quasi_newton
+from .likelihood import invert_information, numerical_hessian, one_by_one
+from .optimise import FiniteDifferences, Minimum, quasi_newton
 from .sample import Sample
 
 MAX_EXACT_ROWS = 10_000
@@ -112,10 +112,12 @@ def _starts(binned: Likelihood, counts: Indices, box: Array, n: int) -> list[Arr
 def _climb(precise: Objective, rough: Objective, start: Array, box: Array, to_beat: float) -> Minimum:
     """Quasi-Newton steps that start from the curvature of the cheap surface, so that a few suffice."""
     units = np.append(_HURST_UNIT, np.ones(len(start) - 1))
-    values, vectors = np.linalg.eigh(numerical_hessian(rough, start, units / 100) * np.outer(units, units))
+    curvature = numerical_hessian(one_by_one(rough), start, units / 100)
+    values, vectors = np.linalg.eigh(curvature * np.outer(units, units))
     hessian = vectors * np.maximum(np.abs(values), _LEAST_CURVATURE) @ vectors.T
     low, high = box.T / units
-    found = quasi_newton(lambda z: precise(z * units), start / units, hessian, (low, high), to_beat=to_beat)
+    surface = FiniteDifferences(one_by_one(lambda z: precise(z * units)), hessian.diagonal())
+    found = quasi_newton(surface, start / units, hessian, (low, high), to_beat=to_beat)
     return found._replace(x=found.x * units)
 
 
@@ -130,7 +132,7 @@ def _covariance(surface: _Surface, hurst: float, scale: float, rates: Rates) -> 
         return -surface.parts(x[0], *x[2:]).loglik(math.exp(2 * x[1]))
 
     steps = np.concatenate([[min(1e-3, (1 - hurst) / 100), 1e-3], np.full(len(rates.logs), 1e-2)])
-    inverse = invert_information(numerical_hessian(loss, point[free], steps[free]))
+    inverse = invert_information(numerical_hessian(one_by_one(loss), point[free], steps[free]))
     covariance = np.full((len(point),) * 2, np.nan)
     if inverse is not None:
         covariance[np.ix_(free, free)] = inverse

@@ -1,36 +1,31 @@
-"""The exact likelihood with the mean and the scale profiled out, and its curvature."""
+"""The curvature of a likelihood, and the covariance of the estimates that follows from it."""
 
-import math
 from collections.abc import Callable
-from itertools import combinations
+from typing import TypeAlias
 
 import numpy as np
 
-from .._numerics.solver import Solver
 from .._typing import Array
-from .sample import Sample
+
+#: A function of several points at once, one in each row.
+Batched: TypeAlias = Callable[[Array], Array]
 
 
-def profile_loglik(solver: Solver, sample: Sample) -> float:
-    """The log-likelihood at the best regression and scale; minus infinity if the covariance is singular."""
-    try:
-        parts = sample.decompose(solver)
-    except np.linalg.LinAlgError:
-        return -math.inf
-    return parts.loglik(parts.best_scale)
+def one_by_one(function: Callable[[Array], float]) -> Batched:
+    return lambda points: np.array([function(point) for point in points])
 
 
-def numerical_hessian(function: Callable[[Array], float], x: Array, steps: Array) -> Array:
+def numerical_hessian(function: Batched, x: Array, steps: Array) -> Array:
     """Second derivatives by central differences with the given steps."""
+    first, second = np.triu_indices(len(x), 1)
     moves = np.diag(steps)
-    centre = function(x)
-
-    def curvature(move: Array) -> float:
-        return function(x + move) + function(x - move) - 2 * centre
-
-    hessian = np.diag([curvature(move) for move in moves])
-    for i, j in combinations(range(len(x)), 2):
-        hessian[i, j] = hessian[j, i] = (curvature(moves[i] + moves[j]) - hessian[i, i] - hessian[j, j]) / 2
+    moves = np.vstack([moves, moves[first] + moves[second]])
+    values = function(x + np.vstack([moves, -moves, np.zeros(len(x))]))
+    with np.errstate(invalid="ignore"):
+        curvatures = values[:-1].reshape(2, -1).sum(axis=0) - 2 * values[-1]
+        mixed = (curvatures[len(x) :] - curvatures[first] - curvatures[second]) / 2
+    hessian = np.diag(curvatures[: len(x)])
+    hessian[first, second] = hessian[second, first] = mixed
     return hessian / np.outer(steps, steps)
 
 

@@ -62,10 +62,10 @@ class Model:
     def profile(self) -> Profile:
         sample, process = self.sample, self.fit.process
         parts = sample.decompose(process._solver())
-        scale = 1.0 if self.fit.has_scale else parts.best_scale
+        scale = 1.0 if self.fit.has_scale else float(parts.best_scale)
         coefficients, variances = sample.regression(parts)
         process = process if self.fit.has_scale else process._rescaled(scale)
-        return Profile(process, scale, coefficients, np.sqrt(scale * variances), parts.loglik(scale))
+        return Profile(process, scale, coefficients, np.sqrt(scale * variances), float(parts.loglik(scale)))
 
     @cached_property
     def start_level(self) -> float:

@@ -5,15 +5,16 @@ series needs one or two steps.
 """
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from .._typing import Array
+from .likelihood import Batched
 
 _MAX_ITERATIONS = 200
-_TOLERANCE = 1e-5  # of the log-likelihood
+_TOLERANCE = 1e-4  # of the log-likelihood; the step that promises less is still taken
+_HOPE = 10  # along a ridge, the gain still to come may be this many times what a step promises
 _DIFFERENCE_STEP = 3e-4  # in standard errors
 
 
@@ -23,13 +24,40 @@ class Minimum(NamedTuple):
     converged: bool
 
 
+class Surface(Protocol):
+    def value(self, x: Array) -> float: ...
+
+    def gradient(self, x: Array) -> Array:
+        """At the point of the last call of `value`."""
+
+
+class FiniteDifferences:
+    """A `Surface` whose gradient is one-sided differences, less the bias that the known curvature explains.
+
+    With `eager`, each value comes in one batch with its gradient, which pays on a short series.
+    """
+
+    def __init__(self, function: Batched, curvature: Array, eager: bool = False) -> None:
+        self._function, self._eager = function, eager
+        self._steps = _DIFFERENCE_STEP / np.sqrt(np.maximum(curvature, 1.0))
+        self._moves = np.vstack([np.zeros(len(curvature)), np.diag(self._steps)])
+        self._bias = 0.5 * self._steps * curvature
+
+    def value(self, x: Array) -> float:
+        self._values = self._function(x + self._moves if self._eager else x[None])
+        return float(self._values[0])
+
+    def gradient(self, x: Array) -> Array:
+        moved = self._values[1:] if self._eager else self._function(x + self._moves[1:])
+        return (moved - self._values[0]) / self._steps - self._bias
+
+
 def quasi_newton(
-    objective: Callable[[Array], float],
+    surface: Surface,
     x: Array,
     hessian: Array,
     bounds: tuple[Array, Array],
     *,
-    gradient: Callable[[Array], Array] | None = None,
     to_beat: float = math.inf,
     trust_hessian: bool = False,
 ) -> Minimum:
@@ -38,34 +66,33 @@ def quasi_newton(
     The search gives up once it cannot hope to get below `to_beat`. With `trust_hessian` it stops after
     a small step that gained what the Hessian promised, and spares the gradient that would confirm it.
     """
-    value, move, old_slope = objective(x), None, np.zeros_like(x)
+    value, move, old_slope = surface.value(x), None, np.zeros_like(x)
     if not len(x) or not math.isfinite(value):
         return Minimum(x, value, math.isfinite(value))
+    radius = 1.0
     for iteration in range(_MAX_ITERATIONS):
-        slope = gradient(x) if gradient else _forward_gradient(objective, x, value, hessian.diagonal())
+        slope = surface.gradient(x)
         if not np.isfinite(slope).all():
             break
         if move is not None:
             hessian = _bfgs_update(hessian, move, slope - old_slope)
         step = _newton_step(x, slope, hessian, bounds)
         promised = -0.5 * float(slope @ step)
-        if iteration > 1 and value - 10 * promised > to_beat + 0.5:
+        if value - (_HOPE if iteration else 2 * _HOPE) * promised > to_beat + (0.5 if iteration > 1 else 2):
             break
+        longest = np.abs(step).max()
+        step = step * min(1.0, radius / (longest or 1.0))
         reached, lower = _backtrack(
-            objective, x, value, slope, step, bounds, tries=1 if promised < _TOLERANCE else 15
+            surface, x, value, slope, step, bounds, 1 if promised < _TOLERANCE else 15
         )
+        # A step that had to be cut back shows how far the Hessian can be believed.
+        taken = np.abs(reached - x).max()
+        radius = taken * 1.5 if taken < 0.6 * min(longest, radius) else min(max(radius, 2.5 * taken), 1.0)
         as_promised = trust_hessian and promised < 0.05 and abs(value - lower - promised) < 0.03 * promised
         if promised < _TOLERANCE or as_promised or lower == value:
             return Minimum(reached, lower, promised < 0.05)
         x, value, move, old_slope = reached, lower, reached - x, slope
     return Minimum(x, value, False)
-
-
-def _forward_gradient(objective: Callable[[Array], float], x: Array, value: float, curvature: Array) -> Array:
-    """One-sided differences, less the bias that the known curvature explains."""
-    steps = _DIFFERENCE_STEP / np.sqrt(np.maximum(curvature, 1.0))
-    rises = np.array([objective(x + move) for move in np.diag(steps)]) - value
-    return rises / steps - 0.5 * steps * curvature
 
 
 def _newton_step(x: Array, slope: Array, hessian: Array, bounds: tuple[Array, Array]) -> Array:
@@ -84,7 +111,7 @@ def _newton_step(x: Array, slope: Array, hessian: Array, bounds: tuple[Array, Ar
 
 
 def _backtrack(
-    objective: Callable[[Array], float],
+    surface: Surface,
     x: Array,
     value: float,
     slope: Array,
@@ -92,10 +119,9 @@ def _backtrack(
     bounds: tuple[Array, Array],
     tries: int,
 ) -> tuple[Array, float]:
-    step = step / max(1.0, np.abs(step).max())
     for _ in range(tries):
         trial = np.minimum(np.maximum(x + step, bounds[0]), bounds[1])
-        found, linear = objective(trial), float(slope @ (trial - x))
+        found, linear = surface.value(trial), float(slope @ (trial - x))
         if found < value + 1e-4 * min(linear, 0.0):
             return trial, found
         # The minimum of the parabola through both values, kept within sensible limits.

@@ -1,8 +1,10 @@
 """A series and the terms of its mean, prepared once for many evaluations of a likelihood."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -12,6 +14,7 @@ from .._numerics.gaussian import Decomposition, decompose
 from .._numerics.missing import indicators, observed_span
 from .._numerics.solver import Solver
 from .._typing import Array
+from .whittle import Band
 
 _DEPENDENT = 1e-9
 
@@ -83,8 +86,29 @@ class Sample:
         centred /= math.sqrt(centred @ centred / len(centred)) or 1.0
         return centred
 
+    @cached_property
+    def band(self) -> Band:
+        """The periodogram of the residuals, in units of their scale."""
+        band = Band.of(self.residuals)
+        return band._replace(ordinates=band.ordinates / self.scale**2)
+
+    @cached_property
+    def band_with_mean(self) -> Band:
+        """With the sample mean as half an ordinate, which brings Whittle's likelihood near the exact one."""
+        n = len(self.residuals)
+        first = (math.e / n, n * (self.residuals.mean() / self.scale) ** 2 / (2 * math.pi), 0.5)
+        return Band(*(np.append(value, rest) for value, rest in zip(first, self.band, strict=True)))
+
     def decompose(self, solver: Solver) -> Decomposition:
-        return decompose(solver, self._rows, len(self.missing))
+        return self.decompose_with(solver.gram)
+
+    def decompose_with(self, gram: Callable[[Array], tuple[Array, Any]]) -> Decomposition:
+        return decompose(*gram(self._rows), len(self.residuals), len(self.missing))
+
+    @property
+    def n_cells(self) -> int:
+        """The size of what each evaluation of a likelihood works through."""
+        return len(self.residuals) * (len(self.missing) + len(self.kept) + 1)
 
     def regression(self, parts: Decomposition) -> tuple[Array, Array]:
         """GLS coefficients of all design rows, and their variances at the solver's scale."""

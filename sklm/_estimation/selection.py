@@ -1,6 +1,7 @@
 """Choose ARFIMA's orders, whole differences and drift by an information criterion."""
 
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Callable, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -37,33 +38,47 @@ def rank_candidates(
     `samples` gives the sample for each trend to try at a number of whole differences. With `n_diffs`
     None, one more difference is tried for as long as a contender looks non-stationary.
     """
-    fits: list[tuple[ARFIMAFit, str]] = []
+    candidates: list[Candidate] = []
     for level in range(MAX_DIFFERENCES + 1) if n_diffs is None else [n_diffs]:
         lowest_d = -0.5 if n_diffs is None and level else LOWEST_D
-        for trend, sample in samples(level).items():
-            fits += [(fit, trend) for fit in _fit_orders(sample, orders, lowest_d)]
-        n_obs = fits[-1][0].sample.n_obs
-        candidates = [_assess(fit, trend, level, n_obs) for fit, trend in fits]
+        by_trend = samples(level)
+        n_obs = next(iter(by_trend.values())).n_obs
+        candidates = [_assess(item.fit, item.trend, level, n_obs) for item in candidates]
+        for (p, q), fixed_d, (trend, sample) in product(_by_size(orders), (0.0, None), by_trend.items()):
+            if p + q == 0 or spare_observations(sample, p, q) > p + q:
+                space = ARFIMASpace(p, q, fixed_d, lowest_d)
+                penalty = information_criterion(criterion, 0.0, _count(space, sample), n_obs)
+                needed = (penalty - _best(candidates, criterion) - _CONTENDER) / 2
+                candidates.append(
+                    _assess(fit_arfima(sample, space, "mle", None, needed), trend, level, n_obs)
+                )
         if not _contender_needs_difference(candidates, criterion, level):
             break
     return sorted(candidates, key=lambda item: (item.rejection is not None, item.criterion(criterion)))
 
 
-def _fit_orders(sample: Sample, orders: tuple[int, int], lowest_d: float) -> Iterator[ARFIMAFit]:
-    for p, q, fixed_d in product(range(orders[0] + 1), range(orders[1] + 1), (0.0, None)):
-        if p + q == 0 or spare_observations(sample, p, q) > p + q:
-            yield fit_arfima(sample, ARFIMASpace(p, q, fixed_d, lowest_d), "mle")
+def _by_size(orders: tuple[int, int]) -> list[tuple[int, int]]:
+    return sorted(product(range(orders[0] + 1), range(orders[1] + 1)), key=sum)
+
+
+def _count(space: ARFIMASpace, sample: Sample) -> int:
+    """Each whole difference replaces a term of the mean by a starting value, and counts as that did."""
+    return space.size + len(sample.kept) + sample.n_diffs + 1
+
+
+def _best(candidates: Sequence[Candidate], criterion: str) -> float:
+    return min((item.criterion(criterion) for item in candidates if item.rejection is None), default=math.inf)
 
 
 def _assess(fit: ARFIMAFit, trend: str, n_given: int, n_obs: int) -> Candidate:
     _, ar, ma = fit.parameters
-    n_params = fit.space.size + len(fit.sample.kept) + 1
+    n_params = _count(fit.space, fit.sample)
     rejection = root_problem(ar, ma, _LARGEST_ROOT, _CLOSEST_ROOTS)
     return Candidate(fit, trend, conditional_loglik(fit, n_given), n_params, n_obs, rejection)
 
 
 def _contender_needs_difference(candidates: Sequence[Candidate], criterion: str, level: int) -> bool:
-    best = min(item.criterion(criterion) for item in candidates if item.rejection is None)
+    best = _best(candidates, criterion)
     return any(
         item.fit.sample.n_diffs == level
         and item.criterion(criterion) < best + _CONTENDER

@@ -47,7 +47,7 @@ def fit_volatility(sample: Sample, p: int, q: int, noise_variance: float | str |
 def smooth_noise(process: ARFIMA, errors: Array) -> tuple[Array, Array]:
     """The noise in each row as estimated from all rows, and the variance of that estimate's error."""
     solver, noise = ToeplitzSolver(process._acovf), process.noise_variance
-    weights: Array
+    precisions: Array
     if process.differenced_noise:
         weights = -np.diff(solver.solve(np.diff(errors)[None])[0], prepend=0.0, append=0.0)
         main, beside = solver.inverse_diagonals(len(errors) - 1)

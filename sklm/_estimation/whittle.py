@@ -1,6 +1,7 @@
 """Whittle's likelihood for any spectral shape, and a search for its modes from many starts at once."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -112,18 +113,20 @@ def polish(
     shape: Shape, band: Band, start: Array, bounds: tuple[Array, Array], profile: bool = True
 ) -> Minimum:
     """Converge on the mode near `start`."""
-    last: dict[bytes, tuple[Array, Array, Array]] = {}
+    hessian = whittle_terms(shape, band, start[None], profile)[2][0] + 0.1 * np.eye(len(start))
+    return quasi_newton(_Surface(shape, band, profile), start, hessian, bounds)
 
-    def terms(x: Array) -> tuple[Array, Array, Array]:
-        if x.tobytes() not in last:
-            last.clear()
-            last[x.tobytes()] = whittle_terms(shape, band, x[None], profile)
-        return last[x.tobytes()]
 
-    hessian = terms(start)[2][0] + 0.1 * np.eye(len(start))
-    return quasi_newton(
-        lambda x: float(terms(x)[0][0]), start, hessian, bounds, gradient=lambda x: terms(x)[1][0]
-    )
+class _Surface:
+    def __init__(self, shape: Shape, band: Band, profile: bool) -> None:
+        self._terms = partial(whittle_terms, shape, band, profile=profile)
+
+    def value(self, x: Array) -> float:
+        value, self._slope, _ = self._terms(x[None])
+        return float(value[0])
+
+    def gradient(self, x: Array) -> Array:
+        return self._slope[0]
 
 
 def _is_shadowed(x: Array, value: Array, distance: float) -> np.ndarray:

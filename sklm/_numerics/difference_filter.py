@@ -8,7 +8,8 @@ from scipy.linalg import solve_triangular
 from .._typing import Array
 from .causal import fill_forward
 from .convolution import convolve
-from .fractional import causal_filter, fractional_filter, fractional_weights
+from .fractional import fractional_filter
+from .multipole import fractional_weights
 from .polynomials import rational_filter
 
 _LONGEST_RECURSION = 512
@@ -27,7 +28,7 @@ class DifferenceFilter:
         """Filter complete series along the last axis."""
         if not self._is_cut(x.shape[-1]):
             return fractional_filter(x, self.d)
-        return causal_filter(x, self._weights)
+        return convolve(x, self._weights)
 
     def invert(self, z: Array) -> Array:
         """Undo `apply` for complete series."""
@@ -39,7 +40,7 @@ class DifferenceFilter:
                 f"A window of {self.window} weights at d = {self.d:.3g} has an unstable inverse: over "
                 f"{z.shape[-1]:,} rows it would blow rounding errors up. Use the full window, or d up to 1."
             )
-        return causal_filter(z, response)
+        return convolve(z, response)
 
     def restore(self, known: Array, z: Array) -> Array:
         """The values that follow the complete series `known` and filter to `z`.

@@ -1,37 +1,23 @@
-"""The fractional filter (1-B)^d, its fixed-width form and their inverses."""
+"""The fractional filter (1-B)^d."""
 
 import math
 
 import numpy as np
 
 from .._typing import Array
-from .causal import causally
-from .convolution import convolve
-
-
-def fractional_weights(d: float, n: int) -> Array:
-    """The first n coefficients of (1-B)^d."""
-    weights = np.arange(n, dtype=np.float64)
-    weights[1:] = (weights[:-1] - d) / weights[1:]
-    weights[:1] = 1.0
-    return np.cumprod(weights, out=weights)
+from .multipole import Multipole
 
 
 def fractional_filter(x: Array, d: float) -> Array:
     """Apply (1-B)^d along the last axis, with zeros before the start."""
-    # Whole differences and sums are exact, and leave the FFT a filter that decays.
+    # Whole differences and sums are exact, and leave a filter that decays.
     whole = round(d)
     for _ in range(whole):
         x = np.diff(x, prepend=0.0)
-    x = x.copy() if d == whole else causal_filter(x, fractional_weights(d - whole, x.shape[-1]))
+    x = x.copy() if d == whole else Multipole(d - whole, x.shape[-1])(x)
     for _ in range(-whole):
         x = np.cumsum(x, axis=-1)
     return x
-
-
-def causal_filter(x: Array, weights: Array) -> Array:
-    """Convolve along the last axis so that no later value disturbs an earlier result."""
-    return causally(lambda series: convolve(series, weights), x)
 
 
 def weight_of_first(d: float) -> float:

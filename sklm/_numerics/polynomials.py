@@ -7,11 +7,13 @@ from .._typing import Array
 
 
 def ar_polynomial(ar: Array) -> Array:
-    return np.concatenate([[1.0], -ar])
+    return ma_polynomial(-ar)
 
 
 def ma_polynomial(ma: Array) -> Array:
-    return np.concatenate([[1.0], ma])
+    polynomial = np.empty((*ma.shape[:-1], ma.shape[-1] + 1))
+    polynomial[..., 0], polynomial[..., 1:] = 1.0, ma
+    return polynomial
 
 
 def rational_filter(numerator: Array, denominator: Array, x: Array) -> Array:

@@ -42,6 +42,7 @@ class AutoARFIMAForecaster(ARFIMABase):
     candidates_ : DataFrame
         One row for each candidate, the chosen one first. `rejected` gives the reason, or is empty. If
         differenced candidates took part, the likelihoods and criteria here leave out the first rows.
+        The search for a candidate that cannot win stops early, with `converged` False.
 
     Examples
     --------
@@ -116,5 +117,6 @@ def _describe(candidate: Candidate) -> dict[str, object]:
         "n_obs": candidate.n_obs,
         "loglik": candidate.loglik,
         **{name: candidate.criterion(name) for name in _CRITERIA},
+        "converged": fit.converged,
         "rejected": candidate.rejection or "",
     }

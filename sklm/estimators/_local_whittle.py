@@ -1,14 +1,11 @@
 """The local Whittle estimator and its variants."""
 
-from dataclasses import replace
-
 from .._constraints import BOOLEAN, one_of
-from .._estimation.exact_local_whittle import exact_local_whittle, has_trend
+from .._estimation.exact_local_whittle import exact_local_whittle
 from .._estimation.local_whittle import local_whittle, local_whittle_memory, whittle_bandwidth
 from .._estimation.memory import MemoryEstimate
-from .._estimation.model import ProcessFit
 from .._estimation.perturbed_whittle import perturbed_whittle
-from .._estimation.sample import MeanTerms, Sample
+from .._estimation.sample import MeanTerms
 from .._typing import Array
 from ._memory import BANDWIDTH, MemoryEstimator
 
@@ -31,9 +28,8 @@ class LocalWhittleEstimator(MemoryEstimator):
         Allow for added white noise (Hurvich, Moulines and Soulier 2005). Best with `alpha` near 0.8.
     level_shifts : bool
         Allow for random level shifts (Hou and Perron 2014). Best with `alpha` near 0.8.
-    trend : {"auto", "c", "ct"}
-        Remove a constant, or a constant and a line. "auto" is a constant; with `exact`, also a line if
-        the series clearly has one.
+    trend : {"c", "ct"}
+        Remove a constant, or a constant and a line. The exact form warns if a clear line is left in.
 
     Attributes
     ----------
@@ -57,7 +53,7 @@ class LocalWhittleEstimator(MemoryEstimator):
         "taper": one_of(None, "hurvich-chen", "velasco"),
         "noise": BOOLEAN,
         "level_shifts": BOOLEAN,
-        "trend": one_of("auto", "c", "ct"),
+        "trend": one_of("c", "ct"),
     }
 
     def __init__(
@@ -68,7 +64,7 @@ class LocalWhittleEstimator(MemoryEstimator):
         taper: str | None = None,
         noise: bool = False,
         level_shifts: bool = False,
-        trend: str = "auto",
+        trend: str = "c",
     ) -> None:
         self.alpha = alpha
         self.exact = exact
@@ -78,14 +74,7 @@ class LocalWhittleEstimator(MemoryEstimator):
         self.trend = trend
 
     def _mean_terms(self) -> MeanTerms:
-        return MeanTerms("ct" if self.trend == "ct" else "c")
-
-    def _fit_process(self, sample: Sample) -> ProcessFit:
-        if self.exact and self.trend == "auto" and has_trend(sample.standardised(), self.alpha):
-            sample = sample.with_trend()
-            fit = self._fit_explained() if sample.is_explained else super()._fit_process(sample)
-            return replace(fit, terms=MeanTerms("ct"))
-        return super()._fit_process(sample)
+        return MeanTerms(self.trend)
 
     def _estimate_memory(self, y: Array) -> MemoryEstimate:
         if self._form() == "exact":

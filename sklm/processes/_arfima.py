@@ -10,7 +10,7 @@ from .._constraints import BOOLEAN, POSITIVE, Constraint, integer, real, sequenc
 from .._limits import MAX_CELLS, MAX_ORDER
 from .._numerics.arfima_covariance import arfima_acovf
 from .._numerics.arfima_solver import ARFIMASolver
-from .._numerics.fractional import fractional_weights
+from .._numerics.multipole import fractional_weights
 from .._numerics.polynomials import ar_polynomial, inverse_roots, ma_polynomial, rational_filter, squared_gain
 from .._numerics.solver import Solver
 from .._typing import Array

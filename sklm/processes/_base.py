@@ -86,7 +86,7 @@ class Process(ABC):
         centred = centred[observed_span(centred)]
         missing = np.flatnonzero(np.isnan(centred))
         rows = np.vstack([indicators(missing, len(centred)), fill_forward(centred)])
-        return decompose(self._solver(), rows, len(missing)).loglik()
+        return float(decompose(*self._solver().gram(rows), len(centred), len(missing)).loglik())
 
     def forecast(self, y: ArrayLike, steps: int, mean: float = 0.0) -> tuple[Array, Array]:
         """Exact forecasts of the `steps` values after the last row of `y`, and their standard errors."""

@@ -89,8 +89,8 @@ def _check_rows(fitted: preprocessing.FractionalDifferencer, Z: pd.DataFrame) ->
     count = int(np.searchsorted(rows, end))
     if rows[-1] - end >= len(rows) - count:
         raise ValueError(
-            "The inverse of a fractional difference needs every row up to the last one, but some are skipped. "
-            "Forecast all steps from 1 on, and pick the ones you want afterwards."
+            "The inverse of a fractional difference needs every row up to the last one, but some are "
+            "skipped. Forecast all steps from 1 on, and pick the ones you want afterwards."
         )
     if count:
         known = placement.past(fitted._transform_columns(fitted._past, 0))[:, rows[:count]]
