@@ -10,11 +10,12 @@ from .._numerics.prediction import Predictor
 from .arfima import ARFIMAFit, fit_arfima
 from .arfima_space import HIGHEST_D, LOWEST_D, ARFIMASpace
 from .likelihood import invert_information
+from .local_whittle import minimise_contrast
 from .roots import MIMICRY_HANDICAP, largest_real_root
 from .sample import Sample
 
 # The log-likelihood that one more difference must gain: d about one standard error above 1/2.
-_CLEAR_GAIN = 0.5
+CLEAR_GAIN = 0.5
 
 
 def split_memory(d: float) -> tuple[float, int]:
@@ -38,8 +39,10 @@ def fit_with_differences(sample: Sample, p: int, q: int, method: str, m: int | N
 
 
 def may_need_difference(fit: ARFIMAFit, m: int | None = None) -> bool:
-    """Whether d is within reach of 1/2, or an AR root is within reach of 1."""
-    if largest_real_root(fit.parameters[1]) > min(0.98, max(0.9, 1 - 25 / fit.sample.n_obs)):
+    """Whether d is within reach of 1/2, an AR root is within reach of 1, or the series plainly wanders."""
+    if largest_real_root(fit.parameters[1]) > min(0.98, max(0.8, 1 - 25 / fit.sample.n_obs)):
+        return True
+    if fit.space.p and not fit.sample.is_explained and _rough_memory(fit.sample) > 0.75:
         return True
     if fit.space.fixed_d is not None or fit.parameters[0] < 0.35:
         return False
@@ -72,4 +75,10 @@ def _required_gain(best: ARFIMAFit, rival: ARFIMAFit) -> float:
         return MIMICRY_HANDICAP
     if root > max(0.98, 1 - 1 / best.sample.n_obs) or (root > 0.98 and rival.parameters[0] > -0.25):
         return -MIMICRY_HANDICAP
-    return _CLEAR_GAIN
+    return CLEAR_GAIN
+
+
+def _rough_memory(sample: Sample) -> float:
+    """Local Whittle. A fitted d may be low only because AR roots have taken up the persistence."""
+    m = max(int(len(sample.residuals) ** 0.6), 2)
+    return float(minimise_contrast(sample.band.freq[:m], sample.band.ordinates[:m] + 1e-300))

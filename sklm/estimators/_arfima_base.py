@@ -6,7 +6,7 @@ import numpy as np
 
 from .._constraints import NONE, integer, one_of, real
 from .._estimation.arfima import ARFIMAFit, spare_observations
-from .._estimation.arfima_space import ARFIMASpace
+from .._estimation.arfima_space import LOWEST_D, ARFIMASpace
 from .._estimation.model import Model, ProcessFit
 from .._estimation.roots import warn_of_roots
 from .._estimation.sample import MeanTerms, Sample
@@ -93,6 +93,6 @@ def _warn_if_doubtful(fit: ARFIMAFit) -> None:
             f"d = {d:.4f} is at the edge of what {fit.sample.n_diffs} whole difference(s) allow, and may be "
             "higher. The series may be non-stationary or have a trend: see n_diffs and trend."
         )
-    if fit.space.n_d and fraction < fit.space.lowest_d + 1e-3:
+    if fit.space.n_d and fraction < LOWEST_D + 1e-3:
         _warn(f"d = {d:.4f} is on its lower bound. The series may have been differenced too often.")
     warn_of_roots(ar, ma)

@@ -18,7 +18,7 @@ class AutoARFIMAForecaster(ARFIMABase):
     """ARFIMA whose orders, whole differences and need for long memory are chosen from the data.
 
     Every order up to the limits is fitted by exact likelihood, once with d free and once as plain ARMA.
-    Differenced candidates join when a contender looks non-stationary, and all are then compared on the
+    Differenced candidates join when the best one looks non-stationary, and all are then compared on the
     likelihood of the same rows. Fits with a root near the unit circle, or with AR and MA roots that
     nearly cancel, are rejected.
 
