@@ -55,21 +55,21 @@ def minimise_contrast(frequencies: Array, ordinates: Array) -> Array:
     """
     x = 2 * _centred_log(frequencies)
     rows = ordinates.reshape(-1, x.size)
-    d = np.clip(-(np.log(rows) * x).sum(axis=1) / (x @ x), *SEARCH_RANGE)
+    squares = x * x
+    d = np.clip(-np.einsum("ij,j->i", np.log(rows), x) / squares.sum(), *SEARCH_RANGE)
     low, high = (np.full_like(d, end) for end in SEARCH_RANGE)
     active = np.arange(d.size)
     while active.size:
         current = d[active]
         terms = rows[active] * np.exp(current[:, None] * x)
         total = terms.sum(axis=1)
-        terms *= x
-        slope = terms.sum(axis=1) / total
-        curvature = (terms * x).sum(axis=1) / total - slope**2
+        slope = np.einsum("ij,j->i", terms, x) / total
+        curvature = np.einsum("ij,j->i", terms, squares) / total - slope**2
         low[active] = below = np.where(slope < 0, current, low[active])
         high[active] = above = np.where(slope > 0, current, high[active])
         step = slope / np.maximum(curvature, 1e-12)
         # Newton's error is about the square of its step.
-        arrived = np.abs(step) < 1e-7
+        arrived = np.abs(step) < 1e-5
         inside = (current - step > below) & (current - step < above)
         d[active] = np.where(arrived | inside, current - step, (below + above) / 2)
         active = active[~arrived & (above - below > 1e-12)]

@@ -92,7 +92,7 @@ class Model:
 
 def make_sample(y: Array, regressors: Array, terms: MeanTerms, n_diffs: int = 0) -> Sample:
     span = observed_span(y)
-    return Sample(y[span], terms.design(np.arange(span.stop - span.start), regressors[:, span]), n_diffs)
+    return Sample(y[span], terms.design(span.stop - span.start, regressors[:, span]), n_diffs)
 
 
 def information_criterion(name: str, loglik: float, n_params: int, n_obs: int) -> float:

@@ -11,7 +11,7 @@ from scipy.linalg import solve_triangular
 
 from .._numerics.causal import fill_forward
 from .._numerics.gaussian import Decomposition, decompose
-from .._numerics.missing import indicators, observed_span
+from .._numerics.missing import indicators, is_surely_finite, observed_span
 from .._numerics.solver import Solver
 from .._typing import Array
 from .whittle import Band
@@ -34,9 +34,15 @@ class MeanTerms:
         # At two steps a cycle the sine is zero throughout.
         return polynomial + (waves[:-1] if 2 * self.n_harmonics == self.period else waves)
 
-    def design(self, times: np.ndarray, regressors: Array) -> Array:
-        """One row for each term and then each regressor; time counts from the first observation."""
+    def design(self, times: np.ndarray | int, regressors: Array) -> Array:
+        """One row for each term and then each regressor; time counts from the first observation.
+
+        An integer stands for that many steps from 0.
+        """
         names = self.names
+        if names == ["intercept"] and not len(regressors):
+            return np.broadcast_to(1.0, (1, regressors.shape[1]))
+        times = np.arange(times) if isinstance(times, int) else times
         design = np.empty((len(names) + len(regressors), len(times)))
         for row, name in enumerate(names):
             if name in ("intercept", "trend"):
@@ -58,20 +64,34 @@ class Sample:
         self.y, self.design, self.n_diffs = y, design, n_diffs
         span = observed_span(y, n_diffs)
         y, design = y[span], design[:, span]
-        self.missing = np.flatnonzero(np.isnan(y))
+        self.missing = np.arange(0) if is_surely_finite(y) else np.flatnonzero(np.isnan(y))
         if len(self.missing):
             # Any finite values will do where the series is missing: the indicators absorb them.
             filled = fill_forward(np.where(np.isnan(y), np.nan, np.arange(len(y)))).astype(np.intp)
             y, design = y[filled], design[:, filled]
-        self._length = len(y)
-        self.n_obs = len(y) - len(self.missing) - n_diffs
-        self._basis, self._triangle, self.kept = _orthonormalise(np.diff(design, n_diffs))
-        differences = np.diff(y, n_diffs)
-        self._projection = self._basis @ differences
+        self._length = n = len(y)
+        self.n_obs = n - len(self.missing) - n_diffs
         #: Least-squares residuals of the differenced series; gaps are filled from the row before.
-        self.residuals: Array = differences - np.dot(self._projection, self._basis)
-        self.scale = math.sqrt(self.residuals @ self.residuals / len(differences))
-        self.is_explained = self.scale <= 1e-14 * max(y.max(), -y.min())
+        self.residuals: Array
+        # A constant alone comes as a broadcast 1, and needs no general regression.
+        self._is_centred = (
+            design.shape == (1, n) and design.strides[1] == 0 and design[0, 0] == 1 and not n_diffs
+        )
+        if self._is_centred:
+            root, mean = math.sqrt(n), y.mean()
+            self._basis, self._triangle, self.kept = (
+                np.broadcast_to(1 / root, (1, n)),
+                np.array([[root]]),
+                [0],
+            )
+            self._projection, self.residuals = np.array([mean * root]), y - mean
+        else:
+            self._basis, self._triangle, self.kept = _orthonormalise(np.diff(design, n_diffs))
+            differences = np.diff(y, n_diffs)
+            self._projection = self._basis @ differences
+            self.residuals = differences - np.dot(self._projection, self._basis)
+        self.scale = math.sqrt(self.residuals @ self.residuals / len(self.residuals))
+        self.is_explained = self.scale <= 2e-14 * math.sqrt(y @ y / n)
 
     def differenced(self, n_diffs: int) -> "Sample":
         return self if n_diffs == self.n_diffs else Sample(self.y, self.design, n_diffs)
@@ -82,6 +102,8 @@ class Sample:
 
     def standardised(self) -> Array:
         """The residuals with mean 0 and variance 1."""
+        if self._is_centred and self.scale:
+            return self.residuals * (1 / self.scale)
         centred = self.residuals - self.residuals.mean()
         centred /= math.sqrt(centred @ centred / len(centred)) or 1.0
         return centred

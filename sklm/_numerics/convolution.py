@@ -23,7 +23,7 @@ def convolve(x: Array, weights: Array) -> Array:
     is_interleaved = len(series) > 3 and series.T.flags.c_contiguous
     if len(weights) > _LONGEST_DIRECT:
         series = _separate(series) if is_interleaved else series
-        out = causally(lambda part: _convolve_by_fft(part, weights[: part.shape[-1]]), series)
+        out = causally(lambda part: _convolve_by_fft(part, weights), series)
     elif is_interleaved and n > 2 * (len(weights) + _ROWS_PER_PRODUCT):
         out = _convolve_interleaved(series.T, weights).T
     else:
@@ -63,7 +63,7 @@ def _convolve_by_fft(x: Array, weights: Array) -> Array:
     """Overlap-save in blocks a few times the filter's length, which stay in cache."""
     n, tail = x.shape[-1], len(weights) - 1
     series = x.reshape(-1, n)
-    size = fft.next_fast_len(n + tail if n < 16 * tail else 8 * tail, real=True)
+    size = fft.next_fast_len(n + tail if n < 16 * tail else 6 * tail, real=True)
     block, response = size - tail, fft.rfft(weights, size)
     out = np.empty(series.shape)
     batch = min(max(1, _CELLS_PER_BATCH // n), len(series))

@@ -10,11 +10,17 @@ from .._typing import Array, Indices
 from .low_rank import filter_sequentially
 
 
+def is_surely_finite(x: Array) -> bool:
+    """A test at the speed of one dot product. It also fails for finite values too large to square."""
+    flat = x.ravel(order="K")
+    return bool(np.vdot(flat, flat) < np.inf)
+
+
 def observed_span(y: Array, n_diffs: int = 0) -> slice:
     """From the first value to the last. Whole differences start at `n_diffs` values in a row."""
-    observed = ~np.isnan(y)
-    if len(y) and observed.all():
+    if is_surely_finite(y):
         return slice(0, len(y))
+    observed = ~np.isnan(y)
     starts = observed[1:] & observed[:-1] if n_diffs > 1 and observed.sum() > 1 else observed
     if not starts.any():
         return slice(len(y), len(y))

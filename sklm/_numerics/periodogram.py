@@ -1,6 +1,7 @@
 """Periodograms at the Fourier frequencies 2 pi j / n, j = 1..m, along the last axis.
 
-Each function removes the mean and returns ``(frequencies, ordinates)``; `m` defaults to (n - 1) // 2.
+Each function returns ``(frequencies, ordinates)``; `m` defaults to (n - 1) // 2. The mean plays no part, but
+a large one costs digits: centre the series first.
 """
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy import fft
 from .._typing import Array
 
 WINDOW_SQUARED_INTEGRAL = {"bartlett": 2 / 3, "parzen": 0.539285}
+_SHORTEST_PRUNED = 20_000
 
 
 def fourier_frequencies(n: int, m: int | None = None) -> Array:
@@ -19,8 +21,7 @@ def periodogram(y: Array, m: int | None = None) -> tuple[Array, Array]:
     """I(w) = |sum y_t exp(-i t w)|^2 / (2 pi n)."""
     n = y.shape[-1]
     frequencies = fourier_frequencies(n, m)
-    transform = fft.rfft(_centred(y))[..., 1 : frequencies.size + 1]
-    return frequencies, _power(transform) / (2 * np.pi * n)
+    return frequencies, _power(_low_transform(y, frequencies.size)) / (2 * np.pi * n)
 
 
 def default_lags(n: int) -> int:
@@ -57,7 +58,7 @@ def hurvich_chen_periodogram(y: Array, m: int | None = None) -> tuple[Array, Arr
     """
     n = y.shape[-1]
     frequencies = fourier_frequencies(n, min(n if m is None else m, n // 2 - 1))
-    transform = fft.rfft(_centred(y))[..., 1 : frequencies.size + 2]
+    transform = _low_transform(y, frequencies.size + 1)
     tapered = transform[..., :-1] - np.exp(-1j * np.pi / n) * transform[..., 1:]
     return frequencies + np.pi / n, _power(tapered) / (4 * np.pi * n)
 
@@ -77,6 +78,23 @@ def kolmogorov_periodogram(y: Array, m: int | None = None) -> tuple[Array, Array
     frequencies = fourier_frequencies(n, min(n if m is None else m, (n - 1) // 2))
     transform = fft.rfft(taper * _centred(y[..., -n:]))[..., 3 : frequencies.size + 1 : 3]
     return frequencies[2::3], _power(transform) / (2 * np.pi * (taper @ taper))
+
+
+def _low_transform(y: Array, m: int) -> np.ndarray:
+    """The discrete Fourier transform at j = 1..m.
+
+    A narrow band follows from the short transforms of every k-th value, which stay in cache.
+    """
+    n = y.shape[-1]
+    k = next((k for k in range(min(n // (2 * m + 1), 64), 7, -1) if n % k == 0), 1)
+    if k == 1 or n < _SHORTEST_PRUNED or y.ndim > 1:
+        return fft.rfft(y)[..., 1 : m + 1]
+    parts = fft.rfft(y.reshape(-1, k).T)[:, 1 : m + 1]
+    delay, transform = np.exp(-1j * fourier_frequencies(n, m)), parts[-1].copy()
+    for part in parts[-2::-1]:
+        transform *= delay
+        transform += part
+    return transform
 
 
 def _centred(y: Array) -> Array:

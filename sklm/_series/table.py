@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from .._numerics.missing import is_surely_finite
 from .._typing import Array
 from .labels import is_newest_first, time_labels
 from .numbers import as_floats
@@ -86,7 +87,7 @@ def read_table(data: Any, name: str) -> Table:
     if newest_first and labels is not None:
         values, labels = values[:, ::-1], labels[::-1]
     table = Table(values, name, is_flat, columns, index, labels, newest_first)
-    if np.isinf(values).any():
+    if not is_surely_finite(values) and np.isinf(values).any():
         column, row = np.argwhere(np.isinf(values))[0].tolist()
         raise ValueError(
             f"{table.describe_column(column)} has an infinite value at {table.describe_row(row)}. Look for "

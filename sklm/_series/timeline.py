@@ -114,7 +114,7 @@ class Timeline:
                 table.values[:, : len(rows)], history()[:, as_slice(rows)], len(self.rows), tolerance
             ):
                 later = own[len(rows) :] - own[len(rows) - 1] + rows[-1]
-                return Placement(known_rows, np.concatenate([rows, later]))
+                return Placement(known_rows, np.concatenate([rows, later]) if len(later) else rows)
         return Placement(known_rows, self.length + own)
 
     def place_by_labels(self, table: Table) -> Placement | None:

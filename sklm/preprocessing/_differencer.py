@@ -13,7 +13,7 @@ from .._estimation.exact_local_whittle import robust_memory
 from .._limits import MAX_WINDOW, MIN_ROWS
 from .._numerics.difference_filter import DifferenceFilter, hold_gaps, window_for_threshold
 from .._numerics.fractional import weight_of_first
-from .._numerics.missing import observed_span
+from .._numerics.missing import is_surely_finite, observed_span
 from .._series import Table
 from .._series.features import read_features
 from .._series.timeline import as_slice
@@ -126,8 +126,8 @@ class FractionalDifferencer(HistoryTransformer):
         self.window_ = [self._window(d) for d in self.d_]
 
     def _transform_columns(self, values: Array, first: int) -> Array:
-        centred = values - self.center_[:, None]
-        gapped = np.flatnonzero(np.isnan(centred.sum(axis=1)))
+        gapped = () if is_surely_finite(values) else np.flatnonzero(np.isnan(values).any(axis=1))
+        centred = values - self.center_[:, None] if self.center is not None or len(gapped) else values
         for column in gapped:
             centred[column] = hold_gaps(centred[column])
         if None not in self.window_:
@@ -199,7 +199,7 @@ class FractionalDifferencer(HistoryTransformer):
     def _centres(self, values: Array, d: Array) -> Array:
         if self.center is None:
             return np.zeros(len(values))
-        mean, first = values.mean(axis=1), values[:, 0].copy()
+        mean, first = values @ np.full(values.shape[1], 1 / values.shape[1]), values[:, 0].copy()
         for column in np.flatnonzero(np.isnan(mean)):
             if len(observed := values[column, ~np.isnan(values[column])]):
                 mean[column], first[column] = observed.mean(), observed[0]

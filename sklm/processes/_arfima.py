@@ -66,13 +66,13 @@ class ARFIMA(Process):
         super().__post_init__()
         BOOLEAN.check("differenced_noise", self.differenced_noise)
         integer(0, MAX_ORDER).check("The number of ar or ma coefficients", max(len(self.ar), len(self.ma)))
-        if np.abs(inverse_roots(self._phi)).max(initial=0) >= 1 or self._phi.sum() <= 0:
+        if self.ar and (np.abs(inverse_roots(self._phi)).max(initial=0) >= 1 or self._phi.sum() <= 0):
             raise ValueError(
                 f"ar={self.ar} is not stationary: phi(B) has a root on or inside the unit circle. "
                 "Check the signs, phi(B) = 1 - sum ar_j B^j, or difference the series."
             )
         # Computed roots on the circle miss it by rounding, and repeated ones by its square root.
-        if np.abs(inverse_roots(self._theta)).max(initial=0) > 1 + 1e-7:
+        if self.ma and np.abs(inverse_roots(self._theta)).max(initial=0) > 1 + 1e-7:
             raise ValueError(
                 f"ma={self.ma} is not invertible: theta(B) has a root inside the unit circle. Replace that "
                 "root by its reciprocal and rescale sigma2, which gives the same process."

@@ -47,7 +47,7 @@ def periodogram(
     if smoothing is not None:
         frequencies, power = numerics.smoothed_periodogram(values, None, smoothing, lags)
     elif lags is None:
-        frequencies, power = numerics.periodogram(values)
+        frequencies, power = numerics.periodogram(values - values.mean())
     else:
         raise ValueError("lags has no effect without smoothing. Set smoothing='parzen' or 'bartlett'.")
     return Periodogram(frequencies, power * (2 * np.pi / values.var()) if normalize else power)
