@@ -3,7 +3,7 @@
 import importlib
 from types import ModuleType
 
-from . import exceptions, metrics, processes, simulate, stats
+from . import batch, exceptions, metrics, processes, simulate, stats
 from .batch import forecast_many, monte_carlo
 from .estimators import (
     ARFIMAForecaster,
@@ -47,6 +47,7 @@ __all__ = [
     "RollingMemory",
     "WaveletEstimator",
     "WhittleEstimator",
+    "batch",
     "criterion_scorer",
     "exceptions",
     "forecast",

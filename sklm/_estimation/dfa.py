@@ -16,7 +16,7 @@ def dfa(y: Array, order: int = 1, min_size: int | None = None, max_size: int | N
     d = float(slope - 1) / 2
     warn_if_powerless(squares, y)
     # The slope saturates at d = order + 1/2 and flattens before it.
-    warn_outside("DFA", d, 0.0, (-0.4, order + 0.3))
+    warn_outside("DFA", d, 0.0, (-0.4, order + 0.2))
     fitted = np.exp(intercept / 2) * sizes ** (slope / 2)
     return MemoryEstimate(d, None, {"scaling_": scaling(sizes.astype(float), np.sqrt(squares), fitted)})
 

@@ -15,7 +15,7 @@ from .local_whittle import low_spectrum, minimise_contrast
 from .log_periodogram import gph_memory, gph_stderr
 
 _QU_DRAWS = 10_000
-_QU_LARGEST_BAND = 500  # the null distribution has all but reached its limit here
+_QU_LARGEST_BAND = 2000  # wider bands borrow this null, whose 5% point has 5.6% of the limit beyond it
 _UNIT_ROOT_CELLS = 25_000_000
 
 

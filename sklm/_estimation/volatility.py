@@ -27,8 +27,15 @@ def log_squares(deviations: Array, offset: Array | float) -> Array:
     return np.log(lifted) - offset / lifted
 
 
+def warn_if_prices(returns: Array, where: str) -> None:
+    """Returns are all but uncorrelated, so their changes vary about twice as much as they do."""
+    observed = returns[~np.isnan(returns)]
+    if np.sum(np.diff(observed) ** 2) < 0.2 * np.sum((observed - observed.mean()) ** 2):
+        _warn(f"{where} looks like prices, not returns. Pass the changes of their logarithm.")
+
+
 def fit_volatility(sample: Sample, p: int, q: int, noise_variance: float | str | None) -> ProcessFit:
-    """ "auto" holds the noise variance of normal returns, unless the data reject it."""
+    """With "auto", hold the noise variance of normal returns unless the data reject it."""
     y, variance = sample.standardised(), sample.scale**2
     held = LOG_CHI2_VARIANCE if isinstance(noise_variance, str) else noise_variance
     space = NoisySpace(ARFIMASpace(p, q), None, None if held is None else held / variance)

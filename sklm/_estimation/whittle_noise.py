@@ -135,11 +135,13 @@ def search_memory(y: Array, space: NoisySpace, m: int | None) -> NoisyFit:
     if fit.parameters[0] < _EDGE:
         return fit
     rival = space.search(band, (0.5, 1.0))
-    if rival.parameters[0] > _LEAKING_D:
-        changes = Band.of(np.diff(y), m)
-        gain = (2 * np.sin(changes.freq / 2)) ** 2
-        return space.search(changes._replace(ordinates=changes.ordinates / gain), (0.5, 1 + _EDGE))
-    return rival if rival.loglik > fit.loglik + _NON_STATIONARY_GAIN else fit
+    if rival.loglik <= fit.loglik + _NON_STATIONARY_GAIN or not rival.shows_signal:
+        return fit
+    if rival.parameters[0] <= _LEAKING_D:
+        return rival
+    changes = Band.of(np.diff(y), m)
+    gain = (2 * np.sin(changes.freq / 2)) ** 2
+    return space.search(changes._replace(ordinates=changes.ordinates / gain), (0.5, 1 + _EDGE))
 
 
 def fit_noisy(sample: Sample, space: NoisySpace, m: int | None) -> ProcessFit:

@@ -32,7 +32,8 @@ def indicators(rows: Indices, n: int) -> Array:
         raise ValueError(
             f"{len(rows):,} of {n:,} rows are missing or skipped, over the limit for exact handling "
             f"({MAX_MISSING:,} missing rows, and {MAX_MISSING_CELLS:,} for missing rows times all rows). "
-            "Fill the gaps, resample to a coarser frequency, or use a shorter stretch."
+            "Fill the gaps, resample to a coarser frequency, or use a shorter stretch. If the rows are a "
+            "fold of KFold, use TimeSeriesSplit."
         )
     out = np.zeros((len(rows), n))
     out[np.arange(len(rows)), rows] = 1.0

@@ -93,11 +93,8 @@ def _ticks(labels: pd.Index) -> np.ndarray:
 
 
 def _infer(labels: pd.Index) -> Step:
-    name = pd.infer_freq(labels) if len(labels) > 2 else None
-    if name is None:
-        return None
+    step = type(labels)(labels, freq="infer").freq
     # pandas names the business frequencies for some labels that do not fill their grid.
-    step = to_offset(name)
     if isinstance(step, offsets.BusinessHour):
         return step if grid_between(labels[:1], labels[-1:], step).equals(labels) else None
     return step
@@ -135,7 +132,7 @@ def _is_closed_at_times(grid: pd.Index, rows: np.ndarray) -> bool:
     dates = grid.to_timestamp() if isinstance(grid, pd.PeriodIndex) else grid
     if typical_gap(dates) > _DAY.total_seconds():
         return False
-    for slots in (dates.dayofweek, dates.hour):
+    for slots in (dates.day_of_week, dates.hour):
         unused = ~slots.isin(slots[rows].unique())
         # One stretch of absent rows is an outage; the same slot empty twice is a closing time.
         if np.count_nonzero(np.diff(unused, prepend=False) & unused) > 1:
@@ -148,7 +145,7 @@ def _is_weekdays(labels: pd.Index) -> bool:
         is_daily = labels.freqstr == "D"
     else:
         is_daily = labels.dtype.kind == "M" and len(labels) > 1 and 0.9 < typical_gap(labels) / 86400 < 1.1
-    return is_daily and bool((labels.dayofweek < 5).all())
+    return is_daily and bool((labels.day_of_week < 5).all())
 
 
 def _usual_spacing(labels: pd.Index) -> Any:

@@ -15,6 +15,8 @@ from .table import Table
 
 # Rows that repeat this many changes of the training rows are no coincidence.
 _TELLING_CHANGES = 16
+# New rows that only fill this many separate holes between training rows come from a shuffled split.
+_TELLING_HOLES = 3
 
 
 class Placement(NamedTuple):
@@ -94,6 +96,10 @@ class Timeline:
         self, table: Table, history: Callable[[], Array] | None = None, tolerance: float = 0.0
     ) -> Placement:
         """Place new rows. `history` gives the known values, by which unlabelled rows may be recognised."""
+        self._refuse_shuffled_fold(table)
+        return self._place(table, history, tolerance)
+
+    def _place(self, table: Table, history: Callable[[], Array] | None, tolerance: float) -> Placement:
         if (placement := self.place_by_labels(table)) is not None:
             return placement
         # Row numbers from 0 are labels only where the values bear them out.
@@ -127,7 +133,7 @@ class Timeline:
 
         Only with `revise` may a new row change a known value.
         """
-        placement = self.place(table, lambda: known)
+        placement = self._place(table, lambda: known, 0.0)
         if placement.known[0]:
             raise ValueError(f"{table.name} starts before the training rows, but update only appends. Refit.")
         timeline = self._extended(table, placement)
@@ -153,6 +159,24 @@ class Timeline:
         has_row[placement.known[self.rows]] = has_row[placement.rows] = True
         given = None if has_row.all() else np.flatnonzero(has_row)
         return Timeline(length, labels, self.step if placement.is_regular else None, given, self.is_pandas)
+
+    def _refuse_shuffled_fold(self, table: Table) -> None:
+        """KFold sorts the rows that it shuffles, so the only sign is that two folds interleave."""
+        labels = self._comparable(table)
+        if labels is None or self.labels is None:
+            return
+        check_comparable(labels, self.labels, table.name)
+        labels = self._in_own_zone(labels)
+        if labels[0] >= self.labels[-1] or (self.given is None and labels[0] == self.labels[0]):
+            return
+        known = self.labels[self.rows]
+        holes = np.unique(known.searchsorted(labels[(labels > known[0]) & (labels < known[-1])]))
+        if len(holes) >= _TELLING_HOLES and not labels.isin(known).any():
+            raise ValueError(
+                f"The rows of {table.name} lie scattered between the training rows, as after a shuffled "
+                "split, so the fit has seen their future. Use TimeSeriesSplit in place of KFold. To predict "
+                "gaps on purpose, keep their rows in the training data, as NaN."
+            )
 
     def _comparable(self, table: Table) -> pd.Index | None:
         """The table's labels, unless one side has none, or has row numbers where the other has times."""

@@ -135,12 +135,14 @@ def refuse_gaps(series: Table, timeline: Timeline, step: int, who: str) -> Value
     """The error for an interior missing value at `step`."""
     row = int(np.searchsorted(timeline.rows, step))
     if timeline.labels is None or timeline.rows[row] == step:
-        found = f"has a missing value (NaN) at {series.describe_row(row)}"
+        found, hint = f"has a missing value (NaN) at {series.describe_row(row)}", ""
     else:
         found = f"has a missing value: the row for {timeline.labels[step]} is absent from its index"
+        hint = " If the rows are a fold of KFold, shuffled or not, use TimeSeriesSplit."
     return ValueError(
         f"{series.describe_column(0)} {found}, and {who} needs a series without gaps. Use "
         "ARFIMAForecaster with method='mle', which handles gaps exactly, or fill them (reindex, interpolate)."
+        + hint
     )
 
 

@@ -11,7 +11,7 @@ class DFAEstimator(MemoryEstimator):
     """Estimate d by detrended fluctuation analysis (Peng and others 1994).
 
     The partial sums are detrended in blocks, and their root mean square grows as ``size^(d + 1/2)``. The
-    method measures d from -0.4 to ``order + 0.3``, and warns beyond that.
+    method measures d from -0.4 to ``order + 0.2``, and warns beyond that.
 
     Parameters
     ----------

@@ -9,7 +9,13 @@ from sklearn.utils import Tags
 from .._constraints import NONE, POSITIVE, one_of
 from .._estimation.model import ProcessFit
 from .._estimation.sample import Sample
-from .._estimation.volatility import fit_volatility, log_squares, mean_volatility, smooth_noise
+from .._estimation.volatility import (
+    fit_volatility,
+    log_squares,
+    mean_volatility,
+    smooth_noise,
+    warn_if_prices,
+)
 from .._typing import Array
 from ..processes import ARFIMA
 from ._arfima_base import ORDER, ARFIMABase, check_length
@@ -85,6 +91,7 @@ class LMSVForecaster(ARFIMABase):
         return self._adopt_noisy(fit_volatility(sample, int(self.p), int(self.q), self.noise_variance))
 
     def _learn_encoding(self, y: Array) -> None:
+        warn_if_prices(y, "y")
         self.mean_, self._variance = float(np.nanmean(y)), float(np.nanvar(y))
 
     def _encode(self, y: Array) -> Array:
@@ -111,6 +118,11 @@ class LMSVForecaster(ARFIMABase):
 
     def _uncertainty(self, variances: Array) -> Array:
         """The variance of a predicted log square, less the part that is noise."""
+        if not self.n_diffs_:
+            # A row with no past has the variance of the process, which explodes near d = 1/2. But the
+            # fitted mean has taken up the slowest swings, so the spread of the training rows bounds it.
+            has_no_past = np.isclose(variances, self.process_.acovf(0)[0], rtol=1e-9, atol=0)
+            variances = np.where(has_no_past, np.minimum(variances, self._fitted.sample.scale**2), variances)
         return np.maximum(variances - self.noise_variance_, 0.0)
 
     def _shift(self) -> float:

@@ -58,12 +58,14 @@ class ForecastDisplay(Display):
 
     def _draw(self, ax: Any) -> Any:
         ax.plot(_times(self.history), self.history, color=DATA_COLOUR, linewidth=1, label=self.history_label)
-        times, marker = _times(self.forecast), "o" if len(self.forecast) == 1 else None
+        times = _times(self.forecast)
+        # A single step has no length or area, so it is drawn as a point on a bar.
+        marker, edge = ("o", 8) if len(times) == 1 else (None, 0)
         ax.plot(times, self.forecast, color=MODEL_COLOUR, linewidth=2, marker=marker, label="forecast")
         for level, band in self.intervals.items():
             opacity = 0.12 + 0.2 * sum(other > level for other in self.intervals) / len(self.intervals)
             limits, label = (band["lower"], band["upper"]), f"{100 * level:g}% interval"
-            ax.fill_between(times, *limits, color=MODEL_COLOUR, alpha=opacity, linewidth=0, label=label)
+            ax.fill_between(times, *limits, color=MODEL_COLOUR, alpha=opacity, linewidth=edge, label=label)
         if times.dtype.kind == "M":
             from matplotlib.dates import ConciseDateFormatter
 

@@ -57,6 +57,9 @@ class ScalingDisplay(Display):
         )
         label = f"fitted: d = {self.d:.2f}, H = {self.d + 0.5:.2f}"
         ax.loglog(self.x, self.fitted, color=MODEL_COLOUR, linewidth=2, label=label)
+        if self.xlabel != "frequency":
+            ax.set_xscale("log", base=2)
+            ax.xaxis.set_major_formatter("{x:.0f}")
         ax.set(xlabel=self.xlabel, ylabel=self.ylabel)
         ax.legend()
         return ax.figure

@@ -203,12 +203,14 @@ class FractionalDifferencer(HistoryTransformer):
         for column in np.flatnonzero(np.isnan(mean)):
             if len(observed := values[column, ~np.isnan(values[column])]):
                 mean[column], first[column] = observed.mean(), observed[0]
+        # The rounding of a mean must not turn a constant column into a varying one.
+        mean = np.where(np.isclose(mean, first, rtol=1e-12, atol=0), first, mean)
         share = (
             np.array([weight_of_first(order) for order in d])
             if self.center == "auto"
             else self.center == "first"
         )
-        return (1 - share) * mean + share * first
+        return np.where(share == 1, first, mean + share * (first - mean))
 
     def _window(self, d: float) -> int | None:
         if self.threshold is not None:

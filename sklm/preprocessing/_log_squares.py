@@ -7,7 +7,7 @@ from sklearn.base import OneToOneFeatureMixin
 from sklearn.utils.validation import check_is_fitted
 
 from .._constraints import BOOLEAN, POSITIVE
-from .._estimation.volatility import log_squares
+from .._estimation.volatility import log_squares, warn_if_prices
 from .._series.features import atomic_fit, read_features, record_features
 from ._base import BaseTransformer, read_training_table
 
@@ -57,6 +57,8 @@ class LogSquaredReturns(OneToOneFeatureMixin, BaseTransformer):
                 f"{table.describe_column(int(is_flat.argmax()))} is constant or all NaN in its {len(table)} "
                 "sample(s), so it has no volatility. Drop it."
             )
+        for column, values in enumerate(table.values):
+            warn_if_prices(values, table.describe_column(column))
         return self
 
     def transform(self, X: Any) -> Any:

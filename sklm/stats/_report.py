@@ -51,8 +51,8 @@ def memory_report(y: Any) -> MemoryReport:
 
     The reading is "probably breaks" if Qu's test rejects at 1% and d falls as the bandwidth grows. Otherwise
     it follows the model of `AutoARFIMAForecaster`, which tells memory from AR and MA terms:
-    "non-stationary" if that needs a whole difference, "long" if its d is significantly positive, and "short"
-    if not. Remove a seasonal pattern first.
+    "non-stationary" if its d is above 1/2, or is close to 1/2 while exact local Whittle is significantly
+    above; "long" if its d is significantly positive; and "short" if not. Remove a seasonal pattern first.
 
     Parameters
     ----------
@@ -69,14 +69,14 @@ def memory_report(y: Any) -> MemoryReport:
     if len(values) < _SHORTEST:
         raise ValueError(f"y is too short: {len(values)} samples, and the report needs at least {_SHORTEST}.")
     narrow, wide = (estimators.LocalWhittleEstimator(alpha) for alpha in (0.5, 0.8))
-    auto = estimators.AutoARFIMAForecaster()
+    auto, exact = estimators.AutoARFIMAForecaster(), estimators.LocalWhittleEstimator(exact=True)
     methods = {
         "GPH": estimators.GPHEstimator(),
         "GPH, Parzen": estimators.GPHEstimator(smoothing="parzen"),
         "local Whittle, alpha 0.5": narrow,
         "local Whittle, alpha 0.65": estimators.LocalWhittleEstimator(),
         "local Whittle, alpha 0.8": wide,
-        "local Whittle, exact": estimators.LocalWhittleEstimator(exact=True),
+        "local Whittle, exact": exact,
         "local Whittle, noise": estimators.LocalWhittleEstimator(0.8, noise=True),
         "local Whittle, level shifts": estimators.LocalWhittleEstimator(0.8, level_shifts=True),
         "Whittle": estimators.WhittleEstimator(),
@@ -91,7 +91,7 @@ def memory_report(y: Any) -> MemoryReport:
     tests += [unit_root_test(values, method) for method in ("df", "adf", "pp", "kpss")]
     rows |= {test.method: _describe(test) for test in tests}
     table = pd.DataFrame(list(rows.values()), list(rows), ["d", "stderr", "statistic", "pvalue", "note"])
-    return MemoryReport(*_read(auto, qu, narrow.d_, wide.d_), table)
+    return MemoryReport(*_read(auto, exact, qu, narrow.d_, wide.d_), table)
 
 
 def _estimate(estimator: Any, y: Array) -> dict[str, Any]:
@@ -105,9 +105,7 @@ def _describe(test: TestResult) -> dict[str, Any]:
     return {"statistic": test.statistic, "pvalue": test.pvalue, "note": f"{verdict} '{test.null}' at 5%"}
 
 
-def _read(
-    auto: estimators.AutoARFIMAForecaster, qu: TestResult, narrow: float, wide: float
-) -> tuple[str, str]:
+def _read(auto: Any, exact: Any, qu: TestResult, narrow: float, wide: float) -> tuple[str, str]:
     if qu.pvalue < _BREAK_LEVEL and max(wide, 0.15) < narrow and wide < 0.75:
         return "probably breaks", (
             f"Qu's test rejects true memory (p = {qu.pvalue:.2g}), and d falls from {narrow:.2f} to "
@@ -118,6 +116,8 @@ def _read(
     model = f"The best model by BIC is ARFIMA({auto.p_}, {auto.d_:.2f}, {auto.q_})"
     if auto.d_ - stderr > 0.5:
         return "non-stationary", f"{model}, with d above 1/2."
+    if auto.d_ + stderr > 0.5 and exact.d_ - 1.645 * exact.stderr_ > 0.5:
+        return "non-stationary", f"{model}, and exact local Whittle puts d above 1/2, at {exact.d_:.2f}."
     if auto.d_ > 2 * stderr:
         return "long", f"{model}, with d significantly above 0."
     return "short", f"{model}: no significant persistence is left beyond its AR and MA terms."
