@@ -1,0 +1,159 @@
+"""What every estimator promises."""
+
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.base import clone
+from sklearn.exceptions import NotFittedError
+
+import sklm
+from sklm.processes import ARFIMA
+from tests import dense
+
+pytestmark = pytest.mark.filterwarnings("ignore::sklm.exceptions.EstimationWarning")
+Y = 5 + ARFIMA(0.3, [0.2]).sample(340, random_state=0)
+TRAIN, TEST = Y[:300], Y[300:]
+ESTIMATORS = [
+    sklm.ARFIMAForecaster(1, 1),
+    sklm.ARFIMAForecaster(1, method="whittle", trend="ct"),
+    sklm.ARFIMAForecaster(q=1, method="css"),
+    sklm.ARFIMAForecaster(1, d=sklm.GPHEstimator()),
+    sklm.ARFIMAForecaster(1, d=0.8),
+    sklm.AutoARFIMAForecaster(1, 1),
+    sklm.GPHEstimator(),
+    sklm.GPHEstimator("auto", smoothing="bartlett", trim=1),
+    sklm.GPHEstimator(regression="mm"),
+    sklm.GPHEstimator(regression="lts"),
+    sklm.LocalWhittleEstimator("auto"),
+    sklm.LocalWhittleEstimator(exact=True),
+    sklm.LocalWhittleEstimator(taper="hurvich-chen"),
+    sklm.LocalWhittleEstimator(taper="velasco"),
+    sklm.LocalWhittleEstimator(0.8, noise=True),
+    sklm.LocalWhittleEstimator(0.8, level_shifts=True),
+    sklm.WhittleEstimator(),
+    sklm.WhittleEstimator(model="fgn"),
+    sklm.WhittleEstimator(noise=True),
+    sklm.RescaledRangeEstimator(),
+    sklm.WaveletEstimator("db2"),
+    sklm.DFAEstimator(),
+    sklm.FOUEstimator(),
+    sklm.FOUEstimator(T=20, method="moments"),
+    sklm.FOUEstimator((2,), T=20, filter="classical"),
+]
+
+
+@pytest.fixture(scope="module", params=ESTIMATORS, ids=lambda model: " ".join(repr(model).split()))
+def model(request):
+    return clone(request.param).fit(TRAIN)
+
+
+def test_all_forms_of_fit_agree(model):
+    for arguments in [(None, TRAIN), (TRAIN, TRAIN), (TRAIN[:, None],), (TRAIN[:, None], TRAIN)]:
+        assert_array_equal(clone(model).fit(*arguments).predict(3), model.forecast(3))
+
+
+def test_pickles_keep_the_forecasts(model):
+    copy = pickle.loads(pickle.dumps(model))
+    pd.testing.assert_frame_equal(copy.forecast_interval(5), model.forecast_interval(5), check_exact=True)
+
+
+def test_predictions_equal_dense(model):
+    acovf, n_diffs = model.process_.acovf(len(Y)), model.n_diffs_
+    mean = model.intercept_ + model.params_.get("trend", 0.0) * np.arange(len(Y))
+    future, covariance = dense.conditional(acovf, (Y - mean)[:300], np.arange(300, 305), n_diffs)
+    table = model.forecast_interval(5, level=0.8)
+    assert_allclose(table["mean"], mean[300:305] + future, atol=1e-7)
+    assert_allclose(table["se"], np.sqrt(covariance.diagonal()), rtol=1e-7)
+    assert_allclose(table["upper"] - table["lower"], 2 * 1.2815516 * table["se"], rtol=1e-6)
+    rolled = mean[335:] + dense.rolling(acovf, Y - mean, 335, 3, n_diffs)
+    assert_allclose(model.predict_rolling(TEST, horizon=3)[35:], rolled, atol=1e-7)
+    residuals = (Y - mean)[297:300] - dense.rolling(acovf, (Y - mean)[:300], 297, 1, n_diffs)
+    assert_allclose(model.residuals_[-3:], residuals, atol=1e-7)
+    assert_allclose(model.fitted_values_ + model.residuals_, TRAIN)
+    assert model.loglik_ == pytest.approx(dense.loglik(acovf, np.diff((Y - mean)[:300], n_diffs)), abs=1e-6)
+
+
+@settings(max_examples=5)
+@given(row=st.integers(0, len(TEST) - 2), size=st.sampled_from([1.0, 1e12]))
+def test_no_prediction_uses_its_own_or_a_later_row(model, row, size):
+    changed = TEST + size * (np.arange(len(TEST)) == row)
+    before, after = model.predict(TEST), model.predict(changed)
+    assert_allclose(after[: row + 1], before[: row + 1], atol=1e-10)
+    assert after[row + 1] != before[row + 1]
+
+
+def test_rows_that_start_with_the_training_rows_are_the_same_series(model):
+    assert_allclose(model.predict(Y), np.append(model.fitted_values_, model.predict(TEST)), atol=1e-9)
+
+
+@pytest.mark.parametrize(("factor", "shift"), [(1e-8, 0), (1e8, 0), (1, 1e6), (-1, 0)])
+def test_d_does_not_depend_on_unit_or_offset(model, factor, shift):
+    moved = clone(model).fit(factor * TRAIN + shift)
+    assert moved.d_ == pytest.approx(model.d_, abs=1e-5)
+    assert_allclose((moved.forecast(3) - shift) / factor, model.forecast(3), atol=1e-4)
+
+
+def test_update_moves_the_origin_and_keeps_the_parameters(model):
+    streamed = pickle.loads(pickle.dumps(model))
+    assert streamed.update(TEST[:20]).update(TEST[20:21]) is streamed
+    assert streamed.d_ == model.d_
+    assert streamed.forecast(2)[1] == pytest.approx(model.predict_rolling(TEST, horizon=2)[22])
+
+
+def test_use_and_failure_change_nothing(model):
+    state, data = pickle.dumps(model), TEST.copy()
+    model.predict(data), model.summary(), model.sample_paths(3, random_state=0)
+    for method, bad in [(model.fit, np.ones(50)), (model.update, [1.0, np.inf])]:
+        with pytest.raises(ValueError, match=r"constant|infinite"):
+            method(bad)
+    assert pickle.dumps(model) == state
+    assert_array_equal(data, TEST)
+
+
+def test_reports_are_consistent(model):
+    assert model.hurst_ == pytest.approx(model.d_ + 0.5)
+    assert model.params_.index.equals(model.bse_.index)
+    count, n = len(model.params_), 300 - model.n_diffs_
+    assert model.aic_ == pytest.approx(-2 * model.loglik_ + 2 * count)
+    assert model.bic_ == pytest.approx(-2 * model.loglik_ + np.log(n) * count)
+    assert_allclose(model.conf_int(0.9)["upper"], model.params_ + 1.6448536 * model.bse_, rtol=1e-6)
+    assert "Ljung-Box p-value" in str(model.summary())
+    assert "<table" in model.summary()._repr_html_()
+
+
+def test_serves_as_the_d_of_other_classes(model):
+    assert sklm.FractionalDifferencer(model).fit(TRAIN).d_[0] == pytest.approx(model.d_)
+    assert sklm.ARFIMAForecaster(1, d=model).fit(TRAIN).d_ == pytest.approx(model.d_, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("y", "message"),
+    [
+        (np.full(50, 0.1), "constant"),
+        (Y[:5], "too short"),
+        (np.append(Y, np.inf), "infinite value at position 340"),
+        ([*Y, "n/a"], "not numeric"),
+        ([], "empty"),
+        (np.full(50, np.nan), "too short"),
+        (Y.reshape(-1, 2), "2 columns"),
+    ],
+)
+def test_bad_series_are_refused_with_the_cause(model, y, message):
+    with pytest.raises(ValueError, match=message):
+        clone(model).fit(y)
+
+
+def test_every_parameter_is_checked(model):
+    for name in model.get_params(deep=False):
+        with pytest.raises(ValueError, match=name):
+            clone(model).set_params(**{name: "nonsense"}).fit(TRAIN)
+
+
+def test_must_be_fitted_first(model):
+    with pytest.raises(NotFittedError):
+        clone(model).forecast(1)
