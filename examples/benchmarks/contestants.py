@@ -24,10 +24,14 @@ def sklm_auto(y):
     return AutoARFIMAForecaster().fit(y).forecast(1)
 
 
-def sklm_difference(X, window):
+def sklm_difference(X, window, history=True):
     from sklm import FractionalDifferencer
 
-    return FractionalDifferencer(0.4, window=window, center=None).fit_transform(X)[-1]
+    return FractionalDifferencer(0.4, window=window, center=None, history=history).fit_transform(X)[-1]
+
+
+def sklm_stateless(X, window):
+    return sklm_difference(X, window, history=False)
 
 
 def fracdiff_difference(X, window):

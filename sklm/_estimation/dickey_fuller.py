@@ -47,21 +47,24 @@ def critical_value() -> float:
     return float(optimize.brentq(lambda statistic: mackinnonp(statistic, "c") - _LEVEL, -4, -2))
 
 
-def adf_statistic(y: Array) -> float:
-    """With a constant, and lags chosen by AIC. NaN for a series that its own past reproduces exactly."""
-    n = len(y)
-    most_lags = max(min(math.ceil(12 * (n / 100) ** 0.25), n // 2 - 2), 0)
-    level = (y - y.mean()) / (y.std() or 1.0)
+def adf_statistic(y: Array, lags: int | None = None) -> float:
+    """With a constant, and by default lags chosen by AIC. NaN if its own past reproduces the series."""
+    n, level = len(y), (y - y.mean()) / (y.std() or 1.0)
     try:
-        factor = _factor(level, most_lags)
-        squares = np.cumsum(factor[-1, ::-1] ** 2)[::-1][2:]
-        lags = int(np.argmin((n - 1 - most_lags) * np.log(squares) + 2 * np.arange(most_lags + 1)))
+        lags = _lags_by_aic(level) if lags is None else lags
         factor = _factor(level, lags)
     except np.linalg.LinAlgError:
         return math.nan
     weights = np.linalg.solve(factor[:-1, :-1], np.eye(lags + 2)[1])
     spread = factor[-1, -1] / math.sqrt(n - 2 * lags - 3)
     return float(weights @ factor[-1, :-1] / (spread * math.sqrt(weights @ weights)))
+
+
+def _lags_by_aic(level: Array) -> int:
+    n = len(level)
+    most = max(min(math.ceil(12 * (n / 100) ** 0.25), n // 2 - 2), 0)
+    squares = np.cumsum(_factor(level, most)[-1, ::-1] ** 2)[::-1][2:]
+    return int(np.argmin((n - 1 - most) * np.log(squares) + 2 * np.arange(most + 1)))
 
 
 def _factor(level: Array, lags: int) -> Array:

@@ -78,6 +78,10 @@ def _largest_score(frequencies: Array, ordinates: Array, epsilon: float) -> Arra
     return np.abs(sums[..., max(int(epsilon * len(logs)), 1) - 1 :]).max(axis=-1) / math.sqrt(logs @ logs)
 
 
+def adf_lags(n: int) -> int:
+    return min(int(np.cbrt(n - 1)), _UNIT_ROOT_CELLS // n)
+
+
 def unit_root(y: Array, method: str, trend: Any, lags: int | None = None) -> tuple[float, float, int]:
     """The statistic, p-value and lags, by arch. The first two are NaN if the regression is singular."""
     from arch import unitroot
@@ -87,7 +91,7 @@ def unit_root(y: Array, method: str, trend: Any, lags: int | None = None) -> tup
     n = len(y)
     if method in ("df", "adf"):
         if lags is None:
-            lags = 0 if method == "df" else min(int(np.cbrt(n - 1)), _UNIT_ROOT_CELLS // n)
+            lags = 0 if method == "df" else adf_lags(n)
         check_cells(n * lags, f"ADF with {lags:,} lags", "Pass fewer lags.", _UNIT_ROOT_CELLS)
         test: Any = unitroot.ADF(y, lags=lags, trend=trend)
     else:

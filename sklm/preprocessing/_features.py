@@ -8,6 +8,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._constraints import NONE, one_of, sequence_of
 from .._estimation import memory_tests
+from .._estimation.dickey_fuller import adf_statistic
 from .._series import Table, read_table
 from .._series.features import atomic_fit, read_features, record_features
 from .._typing import Array
@@ -21,7 +22,7 @@ _STATISTICS = {
     "gph": memory_tests.gph_statistic,
     "lo": memory_tests.lo_statistic,
     "qu": memory_tests.qu_statistic,
-    "adf": lambda y: memory_tests.unit_root(y, "adf", "c")[0],
+    "adf": lambda y: adf_statistic(y, memory_tests.adf_lags(len(y))),
     "kpss": lambda y: memory_tests.unit_root(y, "kpss", "c")[0],
 }
 
