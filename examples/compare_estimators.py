@@ -7,9 +7,10 @@ import argparse
 
 import numpy as np
 import pandas as pd
+from sklearn.base import clone
 
 import sklm
-from sklm.processes import ARFIMA
+from sklm.processes import ARFIMA, FGN
 
 ESTIMATORS = {
     "exact ML": sklm.ARFIMAForecaster(),
@@ -67,6 +68,19 @@ def estimator_table(replications: int, n_jobs: int | None = None) -> pd.DataFram
     )
 
 
+def other_coverages(replications: int) -> pd.Series:
+    """Of the intervals that the table does not do justice: on the estimator's own model, or adjusted."""
+    table = sklm.monte_carlo(FGN(0.8), ESTIMATORS["Whittle, FGN"], 2000, replications, progress=False)
+    found = {"Whittle, FGN, on FGN": table["coverage"].item()}
+    paths = ARFIMA(0.3).sample(2000, replications, random_state=0).T
+    for name in ("GPH, Bartlett", "GPH, Parzen"):
+        fits = (clone(ESTIMATORS[name]).fit(y) for y in paths)
+        found[f"{name}, adjusted"] = np.mean(
+            [abs(fit.d_ - 0.3) < 1.96 * fit.adjusted_stderr_ for fit in fits]
+        )
+    return pd.Series(found)
+
+
 def rejection_rates(replications: int) -> pd.Series:
     """At the 5% level, on white noise of 1000 values."""
     noise = np.random.default_rng(0).normal(size=(replications, 1000))
@@ -79,4 +93,5 @@ if __name__ == "__main__":
     parser.add_argument("--n-jobs", type=int, default=None)
     options = parser.parse_args()
     print(estimator_table(options.replications, options.n_jobs).round(3).to_string(), end="\n\n")
+    print(other_coverages(options.replications).round(3).to_string(), end="\n\n")
     print(rejection_rates(options.replications).round(3).to_string())
