@@ -128,6 +128,15 @@ def test_forecast_intervals_cover_with_estimated_parameters():
         assert_allclose(np.mean(np.array(errors) < quantile, axis=0), level, atol=0.03)
 
 
+@pytest.mark.filterwarnings("ignore::sklm.exceptions.EstimationWarning")
+@pytest.mark.parametrize("method", ["mle", "whittle", "css"])
+@pytest.mark.parametrize("order", [(0, 0), (2, 2), (3, 1)])
+@pytest.mark.parametrize("curve", [np.array, np.square, np.exp])
+def test_smooth_curves_are_continued(method, order, curve):
+    y = curve(np.arange(101) / 10)
+    assert ARFIMAForecaster(*order, method=method).fit(y[:100]).forecast(1) == pytest.approx(y[100], rel=0.1)
+
+
 def test_doubtful_fits_warn():
     with pytest.warns(EstimationWarning, match="edge"):
         ARFIMAForecaster(n_diffs=0).fit(np.random.default_rng(0).normal(size=500).cumsum())
@@ -182,6 +191,7 @@ def test_auto_rejects_cancelling_and_unit_roots():
         (lambda: AutoARFIMAForecaster(max_p=40).fit(Y), "limit of 10"),
         (lambda: ARFIMAForecaster(8, 8).fit(Y[:15]), "too short for p=8"),
         (lambda: ARFIMAForecaster(d=0.9, n_diffs=0).fit(Y), "n_diffs='auto'"),
+        (lambda: ARFIMAForecaster(seasonal_period=365.25).fit(Y), "do not cover one cycle"),
         (lambda: ARFIMAForecaster(n_harmonics=2).fit(Y), "seasonal_period"),
         (lambda: ARFIMAForecaster().fit(Y).forecast(10**10), "limit"),
         (lambda: ARFIMAForecaster().fit(Y).forecast_interval(10**6), "limit"),

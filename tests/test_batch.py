@@ -6,6 +6,7 @@ import polars as pl
 import pytest
 from numpy.testing import assert_allclose
 from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
 
 import sklm
 from sklm import ARFIMAForecaster, EstimationWarning, forecast_many, monte_carlo
@@ -52,6 +53,20 @@ def test_a_bad_series_is_named_and_loses_no_other():
     assert "constant" in result.errors["flat"]
     assert list(result.models) == ["a", "b", "c"]
     assert_allclose(result.forecasts.loc["c", "mean"], sklm.forecast(model.fit(WIDE["c"]), 2))
+
+
+def test_stock_transformers_keep_the_dates():
+    result = forecast_many(make_pipeline(StandardScaler(), ARFIMAForecaster()), WIDE[::-1], 2, progress=False)
+    wanted = ARFIMAForecaster().fit(WIDE["b"]).forecast(2)
+    assert result.forecasts.loc["b", "mean"].to_dict() == pytest.approx(wanted.to_dict(), abs=1e-6)
+
+
+def test_several_ids_name_a_series_and_numbers_as_text_keep_their_order():
+    long = LONG.assign(town="x", day=LONG["day"].dt.day_of_year.astype(str))
+    result = forecast_many(
+        ARFIMAForecaster(), long, 2, id_col=["town", "shop"], time_col="day", progress=False
+    )
+    assert_allclose(result.forecasts["mean"]["x"]["b"], ARFIMAForecaster().fit(WIDE["b"]).forecast(2))
 
 
 def test_progress_is_shown(capsys):
@@ -101,6 +116,8 @@ def test_monte_carlo_depends_on_the_seed_and_not_on_n_jobs():
         (lambda: forecast_many(ARFIMAForecaster(), LONG, 1, id_col="store"), "no column 'store'"),
         (lambda: forecast_many(ARFIMAForecaster(), LONG, 1, id_col="shop"), "Name value_col"),
         (lambda: forecast_many(ARFIMAForecaster(), WIDE[:3], 1, progress=False), "Every series failed"),
+        (lambda: forecast_many(ARFIMAForecaster(), LONG.assign(day="week 1"), 1, **COLUMNS), "no order"),
+        (lambda: forecast_many(ARFIMAForecaster(), {"a": WIDE}, 1, progress=False), "3 columns"),
         (lambda: monte_carlo(lambda n, random_state: None, ARFIMAForecaster(), 100), "Pass it as d"),
     ],
 )

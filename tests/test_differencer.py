@@ -1,6 +1,7 @@
 """FractionalDifferencer and the filters under it."""
 
 import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -161,3 +162,23 @@ def test_names_and_containers_follow_scikit_learn():
 def test_errors_name_the_cause(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_adf_is_not_fooled_by_the_first_rows():
+    level = 1000 + X[:, 0]
+    z = FractionalDifferencer("adf", window=30, center=None).fit_transform(level)
+    assert adfuller(FractionalDifferencer(0.05, window=30, center=None).fit_transform(level))[1] < 0.05
+    assert adfuller(z[29:])[1] < 0.05
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_adf_removes_a_drift_or_warns(seed):
+    y = np.cumsum(1 + np.random.default_rng(seed).normal(size=500))
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        z = FractionalDifferencer("adf").fit_transform(y)
+    assert np.corrcoef(z, y)[0, 1] < 0.9 or "follows a trend" in str(caught[0].message)
+
+
+def test_a_series_keeps_its_name():
+    found = FractionalDifferencer(0.4).set_output(transform="pandas").fit_transform(FRAME["b"])
+    assert found.columns.tolist() == ["b"]

@@ -1,5 +1,7 @@
 """Input as people really have it: the clean result, or a message that names the cause."""
 
+import warnings
+from datetime import datetime
 from decimal import Decimal
 
 import numpy as np
@@ -198,3 +200,63 @@ def regression():
 def test_errors_name_the_cause_and_the_fix(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+MONTH_STARTS = pd.date_range("2000-01-01", periods=N, freq="MS")
+PARIS = pd.date_range("2021-03-25", periods=N, freq="h", tz="Europe/Paris")
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        *(MONTH_STARTS.strftime(form) for form in ("%Y-%m-%d", "%b %d, %Y", "%d %B %Y", "%b %Y")),
+        INDEXES["periods"][:N].astype(str),
+        INDEXES["years"][:N].astype(str),
+        PARIS.astype(str),
+        pd.Index([datetime.fromisoformat(text) for text in PARIS.astype(str)], dtype=object),
+    ],
+    ids=lambda labels: str(labels[0]),
+)
+def test_unambiguous_text_is_read_as_time(labels):
+    assert_array_equal(ARFIMAForecaster().fit(pd.Series(Y, labels)[::-1]).forecast(3), FORECAST)
+
+
+@pytest.mark.parametrize("form", ["%d/%m/%Y", "%b-%y", "%m/%Y"])
+def test_ambiguous_text_is_refused(form):
+    with pytest.raises(ValueError, match="to_datetime"):
+        GPHEstimator().fit(pd.Series(Y, MONTH_STARTS.strftime(form)))
+
+
+def test_irregular_calendars_are_continued_in_their_own_rhythm():
+    def continued(labels):
+        return GPHEstimator().fit(pd.Series(Y, pd.DatetimeIndex(list(labels)))).forecast(3).index
+
+    month_ends = pd.date_range(end="2018-12-31", periods=N, freq="ME") - pd.to_timedelta(
+        np.arange(N) % 3, "D"
+    )
+    assert continued(month_ends).month.tolist() == [1, 2, 3]
+    from_sunday = pd.bdate_range(end="2021-06-03", periods=N, freq="C", weekmask="Sun Mon Tue Wed Thu")
+    assert continued(from_sunday).day.tolist() == [6, 7, 8]
+
+
+@pytest.mark.parametrize("n_days", [2, 4])
+def test_nights_are_not_missing_rows(n_days):
+    sessions = [
+        pd.date_range(day + pd.Timedelta("9h"), periods=N // n_days, freq="5min") for day in DAYS[3:][:n_days]
+    ]
+    assert_array_equal(ARFIMAForecaster().fit(pd.Series(Y, np.concatenate(sessions))).forecast(3), FORECAST)
+
+
+def test_testing_on_the_past_gets_a_warning():
+    train, test = train_test_split(DATED[::-1], shuffle=False)
+    with pytest.warns(sklm.EstimationWarning, match="before the training rows.*sort_index"):
+        GPHEstimator().fit(train).predict(test)
+
+
+def test_restarted_row_numbers_get_a_warning():
+    train, test = (pd.Series(part).diff().dropna() for part in np.split(Y, [80]))
+    for call in (GPHEstimator().fit(train).predict, FractionalDifferencer(0.4).fit(train).transform):
+        with pytest.warns(sklm.EstimationWarning, match="reset_index"):
+            call(test)
+        with warnings.catch_warnings(action="error"):
+            call(train[5:])

@@ -47,7 +47,9 @@ def test_imports_point_one_way():
     assert len(list(TopologicalSorter(graph).static_order())) > 100
     for module, names in graph.items():
         layer = module.split(".")[1]
-        assert all(RANK[name.split(".")[1]] <= RANK[layer] for name in names if name.startswith("sklm.")), module
+        assert all(RANK[name.split(".")[1]] <= RANK[layer] for name in names if name.startswith("sklm.")), (
+            module
+        )
         if layer in ("_numerics", "processes", "_estimation"):
             assert not {name.split(".")[0] for name in names} & {"pandas", "sklearn"}, module
 

@@ -170,3 +170,11 @@ def test_willmott_by_hand():
 def test_errors_name_the_cause(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_the_target_as_its_own_regressor_is_caught():
+    column, pipeline = SERIES[:, None], chain().set_params(diff__d=0.3)
+    with pytest.warns(sklm.EstimationWarning, match="leaks"):
+        pipeline.fit(column[:300], SERIES[:300])
+    with pytest.raises(ValueError, match="leaks"):
+        forecast_scorer()(pipeline, column[300:], SERIES[300:])

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from sklearn.pipeline import make_pipeline
+from sktime.forecasting.base import ForecastingHorizon
 from sktime.forecasting.compose import TransformedTargetForecaster
 from sktime.forecasting.model_evaluation import evaluate
 from sktime.forecasting.model_selection import ForecastingGridSearchCV
@@ -88,3 +89,21 @@ def test_a_pipeline_refuses_to_skip_steps():
     chain = (wrappers.FractionalDifferencer(0.4) * wrappers.ARFIMAForecaster(d=0)).fit(Y)
     with pytest.raises(ValueError, match="all steps from 1 on"):
         chain.predict([3])
+
+
+@pytest.mark.parametrize(
+    "index",
+    [pd.Index(500 + 5 * np.arange(202)), pd.bdate_range(end="2021-06-08", periods=202).to_period("D")],
+    ids=["every five years", "weekdays"],
+)
+def test_absolute_horizons_count_rows(index):
+    y = Y.set_axis(index[:200])
+    found = wrappers.ARFIMAForecaster().fit(y).predict(ForecastingHorizon(index[200:], is_relative=False))
+    assert_allclose(found, sklm.ARFIMAForecaster().fit(Y).forecast(2))
+
+
+def test_regressors_may_reach_beyond_the_series():
+    wanted = sklm.ARFIMAForecaster().fit(X[:200], Y).forecast(5, X[200:])
+    assert_allclose(wrappers.ARFIMAForecaster().fit(Y, X).predict([1, 2, 3, 4, 5]), wanted)
+    with pytest.raises(ValueError, match="Pass them as X"):
+        wrappers.ARFIMAForecaster().fit(Y, X[:200]).predict([1])

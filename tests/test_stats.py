@@ -97,10 +97,15 @@ def test_the_report_reads_real_series(name, reading):
     assert memory_report(load_values(name)).reading == reading
 
 
+def test_the_report_admits_a_conflict():
+    assert "conflicts" in memory_report(load_values("saugeen")[-1500:]).reason
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [
         (lambda: unit_root_test(np.arange(100.0)), "deterministic"),
+        (lambda: memory_report(np.arange(100.0)), "deterministic"),
         (lambda: unit_root_test(Y, "za"), "method"),
         (lambda: gph_test(np.ones(100)), "constant"),
         (lambda: memory_report(Y[:30]), "too short"),

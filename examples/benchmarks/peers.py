@@ -24,23 +24,13 @@ from sklm.processes import ARFIMA, FGN, FOU
 _SLOW = 10  # seconds; a peer this slow is timed once
 
 
-def largest_gap(excess: np.ndarray) -> float:
-    return np.abs(excess).max()
-
-
-def gap_below(excess: np.ndarray) -> float:
-    """With a window, sklm also tests without the rows that fill it, so a column may need a higher d."""
-    return max(-excess.min(), np.median(np.abs(excess)))
-
-
 class Job(NamedTuple):
     name: str
     draw: Callable[..., np.ndarray]
     ours: str
     peer: str | None = None
-    tolerance: float | None = None
+    tolerance: float | None = None  # on the largest gap between the answers
     options: tuple[int, ...] = ()
-    gap: Callable[[np.ndarray], float] = largest_gap  # of our answer less the peer's
 
 
 def walks(n: int, k: int, random_state: int) -> np.ndarray:
@@ -72,15 +62,7 @@ JOBS = [
     ),
     Job("differencer, window 10, no history", WIDE, "sklm_stateless", "fracdiff_difference", 1e-9, (10,)),
     # Both bisect to 0.01, on different grids.
-    Job(
-        "d='adf' 1e4 x 10, window 100",
-        partial(walks, 10**4, 10),
-        "sklm_adf",
-        "fracdiff_adf",
-        0.01,
-        (100,),
-        gap_below,
-    ),
+    Job("d='adf' 1e4 x 10, window 100", partial(walks, 10**4, 10), "sklm_adf", "fracdiff_adf", 0.01, (100,)),
     Job("local Whittle, n = 1e5", draws(PLAIN, 10**5), "sklm_local", "pyelw_local", 1e-4),
     Job("exact two-step, n = 1e5", draws(PLAIN, 10**5), "sklm_two_step", "pyelw_two_step", 1e-4),
     Job("Whittle for FGN, n = 1e5", draws(FGN(0.8), 10**5), "sklm_fgn", "whittlehurst_fgn", 1e-3),
@@ -118,7 +100,7 @@ def measure(job: Job, path: Path, rounds: int, alone: bool) -> dict[str, Any]:
         row |= {"peer": job.peer.partition("_")[0], "peer s": best["peer"]["seconds"]}
         row |= {"peer MB": best["peer"]["megabytes"], "times faster": row["peer s"] / row["sklm s"]}
         if job.tolerance is not None:
-            row["gap"] = job.gap(np.subtract(best["sklm"]["answer"], best["peer"]["answer"]))
+            row["gap"] = np.abs(np.subtract(best["sklm"]["answer"], best["peer"]["answer"])).max()
             row["agree"] = bool(row["gap"] <= job.tolerance)
     return row
 

@@ -116,10 +116,11 @@ def _whittle_modes(space: ARFIMASpace, shape_at: Callable[[Array], Shape], band:
 
 def _polish_in_time(objective: Objective, modes: Array, informations: Array, ceiling: float) -> Minimum:
     space, box = objective.space, _OpenBox(objective.space)
-    low, high = space.bounds()
+    # Nothing keeps CSS out of the corners, where the covariance that predictions need is singular.
+    low, high = space.bounds() if objective.is_exact else space.bounds(0.4999, 0.9999)
     best, lowest = Minimum(np.zeros(space.size), math.inf, False), math.inf
     for mode, information in zip(modes, informations, strict=True):
-        start = box.unfold(mode)
+        start = box.unfold(np.clip(mode, low, high))
         hessian = information * np.outer(*[box.slopes(start)] * 2) + 0.1 * np.eye(space.size)
         found = quasi_newton(
             FiniteDifferences(

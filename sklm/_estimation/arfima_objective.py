@@ -22,16 +22,16 @@ class Objective:
     """
 
     def __init__(self, method: str, space: ARFIMASpace, sample: Sample) -> None:
-        self.space, self.sample, self._is_exact = space, sample, method == "mle"
+        self.space, self.sample, self.is_exact = space, sample, method == "mle"
         self._unit = sample.scale or 1.0
         self.offset = sample.n_obs * math.log(self._unit)
         cells = sample.n_cells + 2 * max(space.p, space.q) * len(sample.residuals)
         self._batch = max(_CELLS_PER_BATCH // cells, 1)
-        self.favours_batches = self._is_exact and self._batch > space.size
+        self.favours_batches = self.is_exact and self._batch > space.size
 
     def __call__(self, points: Array) -> Array:
         """A value for each row of `points`; infinity where the covariance is singular."""
-        if not self._is_exact:
+        if not self.is_exact:
             return np.array([self._conditional(point) for point in points])
         starts = range(0, len(points), self._batch)
         return np.concatenate([self._exact(points[start : start + self._batch]) for start in starts])
@@ -52,4 +52,4 @@ class Objective:
         d, ar, ma = self.space.unpack(x)
         noise = fractional_filter(self.sample.residuals / self._unit, d)
         errors = rational_filter(ar_polynomial(ar), ma_polynomial(ma), noise)
-        return 0.5 * len(errors) * math.log(errors @ errors / len(errors))
+        return 0.5 * len(errors) * math.log(errors @ errors / len(errors) + 1e-300)

@@ -16,11 +16,32 @@ from .._typing import Array
 HIGHEST_D = 2.0
 _RESOLUTION = 100  # d is found in hundredths
 _SCAN = 32
-_LEVEL = 0.05
+_LEVEL, _LENIENT_LEVEL = 0.05, 0.25
+_TRENDING_SHARE = 0.8  # of the variance
 
 
-def smallest_stationary_d(rejects: Callable[[float], bool]) -> float | None:
-    """Scan upward in coarse steps, then bisect. None if no d up to `HIGHEST_D` rejects."""
+def smallest_stationary_d(difference: Callable[[float], Array], n_filling: int) -> float | None:
+    """`difference(d)` gives the filtered series. None if no d up to `HIGHEST_D` rejects.
+
+    The output settles while a window fills, over `n_filling` rows, and so does a trend under the full
+    filter. That can pass for mean reversion: then the test must reject without the first rows too.
+    """
+    if not (d := _first_to_pass(lambda d: _rejects(difference(d)))):
+        return d
+    z = difference(d)
+    start = n_filling or len(z) // 10
+    if not (n_filling or follows_a_line(z)) or _rejects(z[start:], _LENIENT_LEVEL):
+        return d
+    return _first_to_pass(lambda d: _rejects(z := difference(d)) and _rejects(z[start:]))
+
+
+def follows_a_line(z: Array) -> bool:
+    """A trend that bends can reject a unit root, although it is far from stationary."""
+    return bool(np.corrcoef(z, np.arange(len(z)))[0, 1] ** 2 > _TRENDING_SHARE)
+
+
+def _first_to_pass(rejects: Callable[[float], bool]) -> float | None:
+    """Scan upward in coarse steps, then bisect."""
     last = int(HIGHEST_D * _RESOLUTION)
     low = -1
     for high in [*range(0, last, _SCAN), last]:
@@ -35,16 +56,16 @@ def smallest_stationary_d(rejects: Callable[[float], bool]) -> float | None:
     return high / _RESOLUTION
 
 
-def rejects_unit_root(y: Array) -> bool:
-    return adf_statistic(y) < critical_value()
+def _rejects(z: Array, level: float = _LEVEL) -> bool:
+    return adf_statistic(z) < critical_value(level)
 
 
 @cache
-def critical_value() -> float:
-    """The statistic at which MacKinnon's p-value is 5%."""
+def critical_value(level: float = _LEVEL) -> float:
+    """The statistic at which MacKinnon's p-value is `level`."""
     from statsmodels.tsa.adfvalues import mackinnonp
 
-    return float(optimize.brentq(lambda statistic: mackinnonp(statistic, "c") - _LEVEL, -4, -2))
+    return float(optimize.brentq(lambda statistic: mackinnonp(statistic, "c") - level, -4, -1))
 
 
 def adf_statistic(y: Array, lags: int | None = None) -> float:

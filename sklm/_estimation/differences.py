@@ -55,7 +55,10 @@ def conditional_loglik(fit: ARFIMAFit, n_given: int) -> float:
     sample = fit.sample
     if n_given == sample.n_diffs:
         return fit.loglik
-    parts = sample.decompose(fit.solver)
+    try:
+        parts = sample.decompose(fit.solver)
+    except np.linalg.LinAlgError:
+        return -math.inf
     head = slice(
         observed_span(sample.y, sample.n_diffs).start, observed_span(sample.y, n_given).start + n_given
     )

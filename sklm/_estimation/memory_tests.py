@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -93,14 +93,14 @@ def unit_root(y: Array, method: str, trend: Any, lags: int | None = None) -> tup
         if lags is None:
             lags = 0 if method == "df" else adf_lags(n)
         check_cells(n * lags, f"ADF with {lags:,} lags", "Pass fewer lags.", _UNIT_ROOT_CELLS)
-        test: Any = unitroot.ADF(y, lags=lags, trend=trend)
-    else:
-        lags = int(4 * (n / 100) ** 0.25) if lags is None else lags
-        options: dict[str, Any] = {"test_type": "rho"} if method == "pp" else {}
-        test = (unitroot.PhillipsPerron if method == "pp" else unitroot.KPSS)(y, lags, trend, **options)
+    elif lags is None:
+        lags = int(4 * (n / 100) ** 0.25)
+    kinds = {"pp": partial(unitroot.PhillipsPerron, test_type="rho"), "kpss": unitroot.KPSS}
+    kind: Any = kinds.get(method, unitroot.ADF)
     try:
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("error", ModelWarning)
+            test = kind(y, lags=lags, trend=trend)
             statistic, pvalue = float(test.stat), float(test.pvalue)
     except (InfeasibleTestException, ModelWarning, np.linalg.LinAlgError):
         return math.nan, math.nan, lags

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._typing import Array
+from .solver import singular_error
 
 
 class Decomposition(NamedTuple):
@@ -30,7 +31,10 @@ def decompose(gram: Array, logdet: Any, n: int, n_missing: int) -> Decomposition
     # The lift keeps the factorisation going when the regressors explain the series fully.
     lift = gram[..., -1, -1] + (gram[..., -1, -1] == 0)
     gram[..., -1, -1] += lift
-    factor = np.linalg.cholesky(gram)
+    try:
+        factor = np.linalg.cholesky(gram)
+    except np.linalg.LinAlgError:
+        raise singular_error() from None
     squares = np.maximum(factor[..., -1, -1] ** 2 - lift, 0.0)
     if n_missing:
         logdet = logdet + 2 * np.log(factor.diagonal(axis1=-2, axis2=-1)[..., :n_missing]).sum(axis=-1)

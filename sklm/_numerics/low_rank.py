@@ -6,6 +6,7 @@ import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 
 from .._typing import Array
+from .solver import singular_error
 
 _BLOCK = 64
 
@@ -35,7 +36,10 @@ def filter_sequentially(series: Array, loadings: Array, prior: Array) -> Sequent
         rows = slice(first, first + size)
         block = loadings[:, rows]
         cross = covariance @ block
-        factor = cholesky(np.eye(block.shape[1]) + block.T @ cross, lower=True, check_finite=False)
+        try:
+            factor = cholesky(np.eye(block.shape[1]) + block.T @ cross, lower=True, check_finite=False)
+        except np.linalg.LinAlgError:
+            raise singular_error() from None
         stacked = np.vstack([series[:, rows] - estimate @ block, cross])
         solved = solve_triangular(factor, stacked.T, lower=True, check_finite=False).T
         innovations[:, rows], gains[:, rows] = solved[: len(series)], solved[len(series) :]

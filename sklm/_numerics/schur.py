@@ -14,6 +14,7 @@ from scipy import fft
 from scipy.linalg.blas import drotm
 
 from .._typing import Array
+from .solver import singular_error
 
 # Orders times channels in one directly computed block: past this, FFTs beat the quadratic loop.
 _BLOCK_CELLS = 1280
@@ -51,7 +52,7 @@ def run_lattice(acovf: Array, series: Array | None = None) -> Lattice:
     partial = output[0, 1:]
     ratios = np.cumprod(np.concatenate([[1.0], (1 - partial) * (1 + partial)]))
     if ratios[-1] < _MIN_VARIANCE_RATIO:
-        raise _singular()
+        raise singular_error()
     return Lattice(partial, acovf[0] * ratios, output[1:], predictor)
 
 
@@ -77,13 +78,6 @@ def combine_predictors(partial: Array, weights: Array) -> Array:
     combined[:, :-1] += runs[0, 1:, 0, : n - 1]
     combined[:, 1:] += runs[1, 1:, 0, : n - 1]
     return combined
-
-
-def _singular() -> np.linalg.LinAlgError:
-    return np.linalg.LinAlgError(
-        "The covariance matrix is numerically singular: each value follows from the earlier ones to within "
-        "rounding error. Move the parameters away from their limits, or observe the process less densely."
-    )
 
 
 def _mirror(transfer: Array) -> Array:
@@ -134,7 +128,7 @@ def _advance_directly(forward: Array, backward: Array, output: Array) -> Array:
     for start in range(0, cells, width):
         variance, covariance = g_view[0], f_view[start]
         if not -variance < covariance < variance:
-            raise _singular()
+            raise singular_error()
         partial = covariance / variance
         rotation_view[2] = rotation_view[3] = -partial  # type: ignore[call-overload]
         # Sliding f past g stands for the delay, and leaves each finished innovation behind in f.

@@ -2,6 +2,8 @@
 
 from typing import Protocol
 
+import numpy as np
+
 from .._typing import Array
 
 
@@ -19,3 +21,10 @@ class Solver(Protocol):
 
     def extend(self, series: Array, steps: int) -> Array:
         """Return the best linear predictions of the next `steps` values, shape (k, steps)."""
+
+
+def singular_error() -> np.linalg.LinAlgError:
+    return np.linalg.LinAlgError(
+        "The covariance matrix is numerically singular: each value follows from the earlier ones to within "
+        "rounding error. Use lower orders or a whole difference, or observe the process less densely."
+    )

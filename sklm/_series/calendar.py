@@ -15,6 +15,7 @@ from .._limits import MAX_GRID_ROWS
 
 Step: TypeAlias = int | pd.DateOffset | None
 _DAY = pd.Timedelta(days=1)
+_SHORTEST_NIGHT = 8  # hours of the day that never have a row
 
 
 def find_grid(labels: pd.Index) -> tuple[Step, pd.Index]:
@@ -54,17 +55,17 @@ def grid_between(first: pd.Index, last: pd.Index, step: Any) -> pd.Index:
 
 
 def continue_labels(labels: pd.Index, step: Any, count: int) -> pd.Index:
-    """The `count` labels after the last. Without a step they are a guess: weekdays, or the usual spacing."""
+    """The `count` labels after the last. Without a step they are a guess, from the usual spacing."""
     last, ahead = labels[-1], np.arange(1, count + 1)
     if isinstance(labels, pd.PeriodIndex):
-        if step is None and _is_weekdays(labels):
+        if step is None and labels.freqstr == "D":
             days = continue_labels(labels.to_timestamp(), None, count)
             return days.to_period(labels.freq)
         return pd.PeriodIndex.from_ordinals(
             last.ordinal + (step or 1) * ahead, freq=labels.freq, name=labels.name
         )
     if step is None:
-        step = offsets.BDay() if _is_weekdays(labels) else _usual_spacing(labels)
+        step = _usual_spacing(labels)
     if labels.dtype.kind == "i":
         return pd.RangeIndex(last + step, last + step * (count + 1), step, name=labels.name)
     if labels.dtype.kind == "f":
@@ -137,18 +138,24 @@ def _is_closed_at_times(grid: pd.Index, rows: np.ndarray) -> bool:
         # One stretch of absent rows is an outage; the same slot empty twice is a closing time.
         if np.count_nonzero(np.diff(unused, prepend=False) & unused) > 1:
             return True
-    return False
-
-
-def _is_weekdays(labels: pd.Index) -> bool:
-    if isinstance(labels, pd.PeriodIndex):
-        is_daily = labels.freqstr == "D"
-    else:
-        is_daily = labels.dtype.kind == "M" and len(labels) > 1 and 0.9 < typical_gap(labels) / 86400 < 1.1
-    return is_daily and bool((labels.day_of_week < 5).all())
+    return dates.hour.nunique() - dates.hour[rows].nunique() >= _SHORTEST_NIGHT
 
 
 def _usual_spacing(labels: pd.Index) -> Any:
     if len(labels) == 1:
         return _DAY if labels.dtype.kind in "mM" else 1
-    return (labels[1:] - labels[:-1]).sort_values()[(len(labels) - 1) // 2]
+    gap = (labels[1:] - labels[:-1]).sort_values()[(len(labels) - 1) // 2]
+    if not isinstance(labels, pd.DatetimeIndex):
+        return gap
+    if 0.9 < gap / _DAY < 1.1:
+        is_open = np.isin(range(7), labels.day_of_week)
+        is_plain = not is_open[5:].any()
+        return (
+            offsets.BDay() if is_plain else offsets.CustomBusinessDay(weekmask=is_open.astype(int).tolist())
+        )
+    months = round(gap / _DAY / 30.44)
+    if not months or abs(gap / _DAY - 30.44 * months) > 3:
+        return gap
+    if labels.day.min() > 24:
+        return pd.DateOffset(months=months, day=31)
+    return pd.DateOffset(months=months)

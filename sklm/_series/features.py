@@ -14,6 +14,11 @@ from .table import Table, read_table
 
 _Fit = TypeVar("_Fit", bound=Callable[..., Any])
 
+OWN_REGRESSOR = (
+    "X is the target y itself. Once a Pipeline has transformed it, it serves as a regressor for its own row, "
+    "which leaks the answer. To model the series alone, call fit(y)."
+)
+
 
 def atomic_fit(fit: _Fit) -> _Fit:
     """Check the declared parameters, fit a blank copy, and adopt its state only if that succeeds."""
@@ -34,7 +39,7 @@ def atomic_fit(fit: _Fit) -> _Fit:
 
 def record_features(estimator: BaseEstimator, table: Table) -> None:
     estimator.n_features_in_ = len(table.values)
-    if table.feature_names is not None and not table.is_flat:
+    if table.feature_names is not None:
         estimator.feature_names_in_ = table.feature_names
 
 
@@ -66,5 +71,5 @@ def is_same_series(first: Table, second: Table) -> bool:
 def refuse_flat_features() -> ValueError:
     return ValueError(
         "X is 1-D and differs from y. For one series call fit(y), also on a Pipeline that transforms it. "
-        "If X is a single regressor or feature, Reshape your data with X.reshape(-1, 1) or X.to_frame()."
+        "If X is another variable, Reshape your data with X.reshape(-1, 1) or X.to_frame()."
     )

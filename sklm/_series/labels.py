@@ -1,5 +1,7 @@
 """Read a pandas index as time labels, and check their order."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -29,16 +31,30 @@ def _convert(index: pd.Index, name: str) -> pd.Index | None:
         is_whole = np.isfinite(numbers).all() and not (numbers % 1).any()
         return pd.Index(index.to_numpy(dtype=np.int64) if is_whole else numbers, name=index.name)
     if index.dtype.kind == "M" or index.inferred_type in ("date", "datetime"):
-        return pd.DatetimeIndex(list(index), name=index.name)
-    if isinstance(index[0], str) and looks_like_date(index[0]):
-        try:
-            return pd.to_datetime(index, format="ISO8601")
-        except ValueError:
-            raise ValueError(
-                f"The index of {name} holds dates as text, such as {index[0]!r}, which cannot be read "
-                "without guessing. Convert it with pandas.to_datetime and a format."
-            ) from None
-    return None
+        zones = {getattr(label, "tzinfo", None) for label in index}
+        return pd.to_datetime(list(index), utc=len(zones) > 1).rename(index.name)
+    return _parse(index, name) if isinstance(index[0], str) else None
+
+
+def _parse(index: pd.Index, name: str) -> pd.Index | None:
+    """Times written as text, where they can be read without guessing."""
+    first = index[0].strip()
+    try:
+        if re.fullmatch(r"-?\d+", first):
+            return index.astype(np.int64)
+        if re.fullmatch(r"\d{4}-?Q[1-4]", first):
+            return pd.PeriodIndex(index, freq="Q")
+        if not looks_like_date(first):
+            return None
+        if re.search("[A-Za-z]{3}", first) and re.search(r"\d{4}", first):
+            return pd.to_datetime(index, format="mixed")
+        has_offset = re.search(r":\d\d(\.\d+)?\s?(Z|[+-]\d\d:?\d\d)$", first) is not None
+        return pd.to_datetime(index, format="ISO8601", utc=has_offset)
+    except ValueError:
+        raise ValueError(
+            f"The index of {name} holds times as text, such as {index[0]!r}, which cannot be read "
+            "without guessing. Convert it with pandas.to_datetime and a format."
+        ) from None
 
 
 def is_newest_first(labels: pd.Index, name: str) -> bool:

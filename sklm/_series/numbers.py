@@ -10,6 +10,12 @@ import pandas as pd
 from .._typing import Array
 
 _TIMES = (datetime.date, datetime.time, datetime.timedelta, pd.Period, np.datetime64, np.timedelta64)
+_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_DATE = re.compile(
+    r"\d{4}-\d\d(\D|$)|\d{1,4}([./-])\w{1,3}\2\d{1,4}|\d\d?/\d{4}$|\d{4}[/m]\d\d?$"
+    rf"|(\w+,? )?(\d+[ -])?{_MONTH}[ -]\d|\d{{4}}[ -]{_MONTH}|q[1-4][ -]\d{{4}}$",
+    re.IGNORECASE,
+)
 
 
 class NotNumericError(ValueError, TypeError):
@@ -59,7 +65,7 @@ def _as_float(entry: Any, row: int, where: str) -> float:
 
 
 def looks_like_date(text: str) -> bool:
-    return re.match(r"\s*(\d{4}-\d\d(\D|$)|\d{1,4}([./-])\w{1,3}\3\d{1,4})", text) is not None
+    return _DATE.match(text.strip()) is not None
 
 
 def _date_error(where: str) -> NotNumericError:

@@ -123,7 +123,9 @@ def _split(data: Any, name: str) -> tuple[Any, Sequence[Hashable] | None, bool]:
     except ValueError:
         raise ValueError(f"The rows of {name} differ in length. Pad them with NaN.") from None
     if array.ndim not in (1, 2):
-        found = repr(data) if array.ndim == 0 else f"an array of {array.ndim} dimensions"
+        found = f"an array of {array.ndim} dimensions"
+        if array.ndim == 0:
+            found = f"{data!r}. Put a single value in a list; to forecast with a Pipeline, use sklm.forecast"
         raise ValueError(f"{name} must be 1-D or 2-D, with one row for each time step; got {found}.")
     return (array[None] if array.ndim == 1 else array.T), None, array.ndim == 1
 

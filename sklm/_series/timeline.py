@@ -9,6 +9,7 @@ import pandas as pd
 from pandas.tseries.offsets import BusinessDay
 
 from .._typing import Array, Indices
+from ..exceptions import _warn
 from .calendar import Step, continue_labels, find_grid, grid_between, typical_gap
 from .labels import check_comparable
 from .table import Table
@@ -97,7 +98,18 @@ class Timeline:
     ) -> Placement:
         """Place new rows. `history` gives the known values, by which unlabelled rows may be recognised."""
         self._refuse_shuffled_fold(table)
-        return self._place(table, history, tolerance)
+        placement = self._place(table, history, tolerance)
+        if placement.rows[-1] < placement.known[0]:
+            _warn(
+                f"All rows of {table.name} come before the training rows, so the fit has seen their future. "
+                "Sort oldest first (sort_index) before splitting, and use TimeSeriesSplit in place of KFold."
+            )
+        elif history is not None and not tolerance and self._contradicts_row_numbers(table, history):
+            _warn(
+                f"The index of {table.name} places its rows among the training rows, but the values differ. "
+                "If the rows follow the training rows, use reset_index(drop=True), or a date index."
+            )
+        return placement
 
     def _place(self, table: Table, history: Callable[[], Array] | None, tolerance: float) -> Placement:
         if (placement := self.place_by_labels(table)) is not None:
@@ -177,6 +189,16 @@ class Timeline:
                 "split, so the fit has seen their future. Use TimeSeriesSplit in place of KFold. To predict "
                 "gaps on purpose, keep their rows in the training data, as NaN."
             )
+
+    def _contradicts_row_numbers(self, table: Table, history: Callable[[], Array]) -> bool:
+        """Row numbers that restart, and then lose their first rows to dropna, look like training labels."""
+        labels = self._comparable(table)
+        if labels is None or self.labels is None or labels.dtype.kind != "i" or not table.is_dated:
+            return False
+        steps = self.labels.get_indexer(labels[:_TELLING_CHANGES])
+        new, old = table.values[:, : len(steps)][:, steps >= 0], history()[:, steps[steps >= 0]]
+        both = ~np.isnan(new + old)
+        return both.any(axis=0).sum() > 2 and np.isclose(new, old, rtol=1e-6, atol=0)[both].mean() < 0.5
 
     def _comparable(self, table: Table) -> pd.Index | None:
         """The table's labels, unless one side has none, or has row numbers where the other has times."""

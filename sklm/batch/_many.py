@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
+from sklearn import config_context
 from sklearn.base import clone
 
 from .._constraints import BOOLEAN, NONE, PROBABILITY, check_parameters, integer
 from .._limits import MAX_STEPS, check_cells
+from .._series.labels import time_labels
 from ..exceptions import _quietly, _warn
 from ..model_selection import forecast
 from ..model_selection._chain import Chain
@@ -52,7 +53,7 @@ def forecast_many(
     data: Any,
     steps: int,
     *,
-    id_col: Hashable = None,
+    id_col: Hashable | list[Hashable] = None,
     time_col: Hashable = None,
     value_col: Hashable = None,
     level: float | None = None,
@@ -72,7 +73,7 @@ def forecast_many(
     steps : int
     id_col, time_col, value_col : column names, optional
         For long data. Without `time_col`, the index gives the time; without `value_col`, the one column
-        left is taken.
+        left is taken. `id_col` may be a list.
     level : float, optional
         Add intervals of this level. The model must not transform the series.
     keep_models : bool
@@ -113,16 +114,21 @@ def forecast_many(
             f"{len(doubts)} series have doubtful estimates; see the result's warnings. {_first_few(doubts)}"
         )
     done = {name: outcome for name, outcome in outcomes.items() if name not in errors}
-    keys = pd.Index(list(done), tupleize_cols=False)
-    table = pd.concat([outcome.table for outcome in done.values()], keys=keys)
-    table.index.names = ["series" if id_col is None else id_col, table.index.names[-1] or "time"]
+    table = pd.concat({name: outcome.table for name, outcome in done.items()})
+    id_names = id_col if isinstance(id_col, list) else ["series" if id_col is None else id_col]
+    table.index.names = [
+        *id_names,
+        *[None] * (table.index.nlevels - len(id_names) - 1),
+        table.index.names[-1] or "time",
+    ]
     return ManyForecasts(table, errors, doubts, {name: done[name].model for name in done if keep_models})
 
 
-def _forecast_one(model: Any, steps: int, level: float | None, keep: bool, y: pd.Series) -> _Outcome:
-    with _quietly() as messages:
+def _forecast_one(model: Any, steps: int, level: float | None, keep: bool, y: Any) -> _Outcome:
+    # Stock transformers need a column, and keep its dates only with pandas output.
+    with _quietly() as messages, config_context(transform_output="pandas"):
         try:
-            fitted = clone(model).fit(y)
+            fitted = clone(model).fit(pd.DataFrame(y))
             if level is None:
                 table = pd.DataFrame({"mean": forecast(fitted, steps)})
             else:
@@ -136,9 +142,9 @@ def _first_few(reports: Mapping[Hashable, Any]) -> str:
     return " ".join(f"Series {name!r}: {report}" for name, report in list(reports.items())[:3])
 
 
-def _split(data: Any, id_col: Hashable, time_col: Hashable, value_col: Hashable) -> dict[Hashable, pd.Series]:
+def _split(data: Any, id_col: Any, time_col: Hashable, value_col: Hashable) -> dict[Hashable, Any]:
     if isinstance(data, Mapping):
-        return {name: y if isinstance(y, pd.Series) else pd.Series(np.ravel(y)) for name, y in data.items()}
+        return dict(data)
     if hasattr(data, "get_columns"):  # polars
         data = {column.name: column.to_numpy() for column in data.get_columns()}
     frame = pd.DataFrame(data)
@@ -146,28 +152,37 @@ def _split(data: Any, id_col: Hashable, time_col: Hashable, value_col: Hashable)
         raise ValueError(
             f"data has two columns named {frame.columns[frame.columns.duplicated()][0]!r}. Rename one."
         )
-    named = [name for name in (id_col, time_col, value_col) if name is not None]
+    ids = id_col if isinstance(id_col, list) else [] if id_col is None else [id_col]
+    named = [name for name in (*ids, time_col, value_col) if name is not None]
     if isinstance(frame.index, pd.MultiIndex):
+        if not ids:
+            raise ValueError(f"data has a MultiIndex, {frame.index.names}. Name its series level as id_col.")
         frame = frame.reset_index([name for name in named if name in frame.index.names])
     if absent := [name for name in named if name not in frame.columns]:
         raise ValueError(f"data has no column {absent[0]!r}. Its columns are {frame.columns[:10].tolist()}.")
     if time_col is not None:
         frame = frame.set_index(time_col)
-    if id_col is None:
+    if not ids:
         return dict((frame if value_col is None else frame[[value_col]]).items())
-    return _split_long(frame, id_col, value_col, has_times=time_col is not None)
+    return _split_long(frame, ids, value_col, has_times=time_col is not None)
 
 
 def _split_long(
-    frame: pd.DataFrame, id_col: Hashable, value_col: Hashable, has_times: bool
-) -> dict[Hashable, pd.Series]:
-    others = frame.columns.drop(id_col).tolist()
+    frame: pd.DataFrame, ids: list[Any], value_col: Hashable, has_times: bool
+) -> dict[Hashable, Any]:
+    others = frame.columns.drop(ids).tolist()
     if value_col is None and len(others) != 1:
         raise ValueError(f"The values could be in any of {others}. Name value_col, and time_col too.")
-    if frame[id_col].isna().any():
-        raise ValueError(f"Column {id_col!r} has missing ids. Drop those rows, or name their series.")
-    groups = frame.groupby(id_col, sort=False, observed=True)[others[0] if value_col is None else value_col]
-    if not has_times and frame.index.dtype.kind == "i" and frame.index.is_unique:
+    if frame[ids].isna().any(axis=None):
+        raise ValueError(f"Some ids in {ids} are missing. Drop those rows, or name their series.")
+    if (times := time_labels(frame.index, "data")) is None:
+        raise ValueError(
+            f"The times of data, such as {frame.index[0]!r}, are neither dates nor numbers, so they have no "
+            "order. Convert them with pandas.to_datetime."
+        )
+    groups = frame.set_axis(times).groupby(ids if len(ids) > 1 else ids[0], sort=False, observed=True)
+    columns = groups[others[0] if value_col is None else value_col]
+    if not has_times and times.dtype.kind == "i" and times.is_unique:
         # Row numbers of the whole frame say nothing of one series' time steps.
-        return {name: y.reset_index(drop=True) for name, y in groups}
-    return {name: y.sort_index(kind="stable") for name, y in groups}
+        return {name: y.reset_index(drop=True) for name, y in columns}
+    return {name: y.sort_index(kind="stable") for name, y in columns}

@@ -62,7 +62,7 @@ class BaseForecaster(ResultsMixin, RegressorMixin, BaseEstimator, ABC):
             The series: 1-D or one column. Leading and trailing NaN are skipped.
         """
         series, features = read_training(X, y)
-        record_features(self, features or replace(series, is_flat=True))
+        record_features(self, features or replace(series, columns=None))
         timeline, terms = Timeline.of(series), self._mean_terms()
         values = timeline.spread(usable_values(series, features))
         regressors = np.empty((0, len(values))) if features is None else timeline.spread(features.values)
@@ -73,6 +73,11 @@ class BaseForecaster(ResultsMixin, RegressorMixin, BaseEstimator, ABC):
         if len(sample.missing) and not self._accepts_gaps():
             first_gap = int(np.argmin(np.isnan(values)) + sample.missing[0])
             raise refuse_gaps(series, timeline, first_gap, " ".join(repr(self).split()))
+        if terms.period is not None and len(sample.y) < terms.period:
+            raise ValueError(
+                f"The series is too short for seasonal_period={terms.period:g}: its {len(sample.y)} steps "
+                "do not cover one cycle. Use more rows, or no season."
+            )
         if len(sample.design) > 1 or features is not None:
             check_design(sample.design[:, ~np.isnan(sample.y)], terms, features)
         fit = self._fit_explained() if sample.is_explained else self._fit_process(sample)
@@ -98,7 +103,7 @@ class BaseForecaster(ResultsMixin, RegressorMixin, BaseEstimator, ABC):
         rows before it. With regressors, `X` holds those of the rows to forecast.
         """
         check_is_fitted(self)
-        if isinstance(X, numbers.Number):
+        if isinstance(X, numbers.Integral):
             return self.forecast(X)  # type: ignore[arg-type]
         if not self._has_regressors:
             return self.predict_rolling(X)

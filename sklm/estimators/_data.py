@@ -141,8 +141,8 @@ def refuse_gaps(series: Table, timeline: Timeline, step: int, who: str) -> Value
         hint = " If the rows are a fold of KFold, shuffled or not, use TimeSeriesSplit."
     return ValueError(
         f"{series.describe_column(0)} {found}, and {who} needs a series without gaps. Use "
-        "ARFIMAForecaster with method='mle', which handles gaps exactly, or fill them (reindex, interpolate)."
-        + hint
+        "ARFIMAForecaster with method='mle', which handles gaps exactly, or fill them (reindex, "
+        "interpolate). Drop rows that are no time steps, such as holidays." + hint
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._constraints import Constraint, integer, one_of
 from .._limits import MAX_INTERVAL_STEPS
+from .._series.features import OWN_REGRESSOR
 from .._typing import Array
 from ..metrics import willmott_score
 from ._chain import Chain
@@ -91,6 +92,8 @@ class _ForecastScorer:
         elif y is None:
             raise ValueError("This model predicts y from X, so the search needs both: call fit(X, y).")
         elif hasattr(chain.final, "predict_rolling"):
+            if np.size(X) == np.size(y) and np.array_equal(np.ravel(X), np.ravel(y)):
+                raise ValueError(OWN_REGRESSOR)
             predicted = chain.final.predict_rolling(y, chain.transform(X), self.horizon)
         elif self.horizon == 1:
             predicted = estimator.predict(X)

@@ -13,7 +13,7 @@ from ..preprocessing import FractionalDifferencer
 from ._base import DATA_COLOUR, GUIDE_COLOUR, MODEL_COLOUR, Display
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class DifferencingDisplay(Display):
     """Against d: the ADF statistic of the differenced series, and its correlation with the original.
 

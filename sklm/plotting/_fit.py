@@ -11,7 +11,7 @@ from .._typing import Array
 from ._base import DATA_COLOUR, GUIDE_COLOUR, MODEL_COLOUR, Display, final_estimator, pyplot
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class AutocorrelationDisplay(Display):
     """The sample autocorrelations of the modelled series against those of the fitted process.
 
@@ -21,10 +21,12 @@ class AutocorrelationDisplay(Display):
     ----------
     sample, fitted : ndarray
         Lags 0 to `nlags`, after the mean and any whole differences are removed.
+    n_diffs : int
     """
 
     sample: Array
     fitted: Array
+    n_diffs: int = 0
 
     @classmethod
     def from_estimator(cls, model: Any, nlags: int | None = None, *, ax: Any = None) -> Self:
@@ -33,18 +35,20 @@ class AutocorrelationDisplay(Display):
         errors = np.diff(estimator._fitted.errors()[estimator._fitted.span], estimator.n_diffs_)
         (integer(1, len(errors) - 1) | NONE).check("nlags", nlags)
         nlags = nlags or min(50, len(errors) // 2)
-        return cls(_sample_acf(errors, nlags), estimator.process_.acf(nlags)).plot(ax)
+        return cls(_sample_acf(errors, nlags), estimator.process_.acf(nlags), estimator.n_diffs_).plot(ax)
 
     def _draw(self, ax: Any) -> Any:
         _draw_bars(ax, self.sample)
         ax.plot(
             np.arange(1, len(self.fitted)), self.fitted[1:], color=MODEL_COLOUR, linewidth=2, label="fitted"
         )
+        if self.n_diffs:
+            ax.set_ylabel(f"autocorrelation after {self.n_diffs} difference(s)")
         ax.legend()
         return ax.figure
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class ResidualDisplay(Display):
     """Standardised one-step residuals: over time, their autocorrelations, histogram and normal quantiles.
 

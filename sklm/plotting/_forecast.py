@@ -12,7 +12,7 @@ from ..model_selection._chain import Chain
 from ._base import DATA_COLOUR, MODEL_COLOUR, Display, final_estimator
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class ForecastDisplay(Display):
     """The last observations, the forecast and its intervals.
 
@@ -69,7 +69,7 @@ class ForecastDisplay(Display):
         if times.dtype.kind == "M":
             from matplotlib.dates import ConciseDateFormatter
 
-            ax.xaxis.set_major_formatter(ConciseDateFormatter(ax.xaxis.get_major_locator()))
+            ax.xaxis.set_major_formatter(ConciseDateFormatter(ax.xaxis.get_major_locator(), tz=times.tz))
         ax.set_xlabel(self.history.index.name or "time")
         ax.legend(loc="best")
         return ax.figure

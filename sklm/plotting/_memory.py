@@ -21,7 +21,7 @@ _AXES = {
 }
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class ScalingDisplay(Display):
     """The log-log plot behind an estimate: periodogram, R/S, wavelet variance or DFA, with the fitted line.
 
@@ -65,7 +65,7 @@ class ScalingDisplay(Display):
         return ax.figure
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class BandwidthDisplay(Display):
     """d against the bandwidth exponent, with its confidence band. True long memory gives a plateau.
 
@@ -92,6 +92,8 @@ class BandwidthDisplay(Display):
     ) -> Self:
         """Fit copies of an estimator that has an `alpha` to `y`, by default from 0.4 to 0.85."""
         PROBABILITY.check("level", level)
+        if "alpha" not in estimator.get_params():
+            raise ValueError(f"{type(estimator).__name__} has no bandwidth. Use GPH or a Whittle estimator.")
         grid = np.linspace(0.4, 0.85, 19) if alphas is None else np.sort(np.asarray(alphas, dtype=np.float64))
         with _quietly():
             fits = [clone(estimator).set_params(alpha=float(alpha)).fit(y) for alpha in grid]

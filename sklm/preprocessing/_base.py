@@ -12,6 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 from .._constraints import Constraint
 from .._series import Placement, Table, Timeline, read_table
 from .._series.features import (
+    OWN_REGRESSOR,
     atomic_fit,
     is_same_series,
     read_features,
@@ -20,6 +21,7 @@ from .._series.features import (
 )
 from .._series.timeline import as_slice
 from .._typing import Array
+from ..exceptions import _warn
 
 
 class BaseTransformer(TransformerMixin, BaseEstimator):
@@ -36,9 +38,20 @@ class BaseTransformer(TransformerMixin, BaseEstimator):
 def read_training_table(X: Any, y: Any) -> Table:
     """1-D input is a series, unless a different target marks it as a feature that lacks its column axis."""
     table = read_table(X, "X")
-    if table.is_flat and y is not None and not is_same_series(table, read_table(y, "y")):
-        raise refuse_flat_features()
+    if y is not None and len(table.values) == 1:
+        is_target = _is_target(table, y)
+        if table.is_flat and not is_target:
+            raise refuse_flat_features()
+        if is_target and not table.is_flat:
+            _warn(OWN_REGRESSOR)
     return table
+
+
+def _is_target(table: Table, y: Any) -> bool:
+    try:
+        return is_same_series(table, read_table(y, "y"))
+    except ValueError:  # class labels, say
+        return False
 
 
 class HistoryTransformer(OneToOneFeatureMixin, BaseTransformer, ABC):

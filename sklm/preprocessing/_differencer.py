@@ -8,7 +8,7 @@ import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from .._constraints import BOOLEAN, NONE, integer, one_of, real, sequence_of
-from .._estimation.dickey_fuller import HIGHEST_D, rejects_unit_root, smallest_stationary_d
+from .._estimation.dickey_fuller import HIGHEST_D, follows_a_line, smallest_stationary_d
 from .._estimation.exact_local_whittle import robust_memory
 from .._limits import MAX_WINDOW, MIN_ROWS
 from .._numerics.difference_filter import DifferenceFilter, hold_gaps, window_for_threshold
@@ -20,6 +20,7 @@ from .._series.timeline import as_slice
 from .._typing import Array
 from ..estimators._data import check_estimable
 from ..estimators._memory import MEMORY_ESTIMATOR, fit_memory
+from ..exceptions import _warn
 from ._base import HistoryTransformer
 from ._functions import FILTER_ORDER
 
@@ -178,23 +179,30 @@ class FractionalDifferencer(HistoryTransformer):
                 return float(fit_memory(self.d, observed).d_)
             except ValueError as error:
                 raise ValueError(f"d could not be estimated for {where}: {error}") from error
-        if self.d == "auto":
-            return robust_memory(observed)
-        d = smallest_stationary_d(lambda d: self._is_stationary(y[observed_span(y)], d))
+        return robust_memory(observed) if self.d == "auto" else self._adf_d(y[observed_span(y)], where)
+
+    def _adf_d(self, y: Array, where: str) -> float:
+        observed = ~np.isnan(y)
+
+        def difference(d: float) -> Array:
+            centred = hold_gaps(y - self._centres(y[None], np.array([d])))
+            return DifferenceFilter(d, self._window(d)).apply(centred)[observed]
+
+        window = self._window(0.5)
+        d = smallest_stationary_d(
+            difference, window - 1 if window and 2 * window + MIN_ROWS <= observed.sum() else 0
+        )
         if d is None:
             raise ValueError(
                 f"No d from 0 to {HIGHEST_D:g} makes {where} stationary by the ADF test. It may grow "
                 "explosively, be deterministic or be too short: take its logarithm, drop it, or give d."
             )
+        if follows_a_line(difference(d)):
+            _warn(
+                f"At d = {d:g}, {where} passes the ADF test but still follows a trend. Remove the trend "
+                "first, or use d='auto'."
+            )
         return d
-
-    def _is_stationary(self, y: Array, d: float) -> bool:
-        window = self._window(d)
-        z = DifferenceFilter(d, window).apply(hold_gaps(y - self._centres(y[None], np.array([d]))))
-        z[np.isnan(y)] = np.nan
-        # While a fixed window fills up the output settles, which can pass for mean reversion.
-        starts = [0] if window is None or not d or len(z) < 2 * window + MIN_ROWS else [window - 1, 0]
-        return all(rejects_unit_root(z[start:][~np.isnan(z[start:])]) for start in starts)
 
     def _centres(self, values: Array, d: Array) -> Array:
         if self.center is None:

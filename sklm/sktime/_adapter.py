@@ -7,6 +7,8 @@ import pandas as pd
 from scipy.special import ndtri
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
+from .._constraints import integer
+from .._limits import MAX_STEPS
 from .._typing import Array, Indices
 from ..estimators._history import Prediction
 
@@ -27,7 +29,9 @@ class ForecasterAdapter(BaseForecaster):
     }
 
     def _fit(self, y: pd.Series, X: pd.DataFrame | None = None, fh: Any = None) -> Self:
-        self.estimator_ = self._wrapped(**self.get_params(deep=False)).fit(X, y)
+        # In sktime, X may reach beyond y.
+        regressors = None if X is None else X.reindex(y.index)
+        self.estimator_ = self._wrapped(**self.get_params(deep=False)).fit(regressors, y)
         self._seen = y.copy(), None if X is None else X.copy()
         return self
 
@@ -36,7 +40,7 @@ class ForecasterAdapter(BaseForecaster):
         all_y = y.combine_first(old_y)
         all_X = old_X if X is None or old_X is None else X.combine_first(old_X)[old_X.columns]
         if update_params:
-            return self._fit(all_y, None if all_X is None else all_X.reindex(all_y.index))
+            return self._fit(all_y, all_X)
         model = self.estimator_
         new = model._read_observations(y, None if all_X is None else all_X.reindex(y.index))
         # In sktime, an update may also revise earlier values.
@@ -65,11 +69,16 @@ class ForecasterAdapter(BaseForecaster):
         index, history = fh.to_absolute_index(self.cutoff), self.estimator_._history
         labels = history.timeline.labels
         cutoff = int(labels.get_indexer(self.cutoff)[0])
-        relative, known = (
-            np.asarray(fh.to_relative(self.cutoff).to_numpy(), np.intp),
-            labels.get_indexer(index),
-        )
-        steps = np.where((relative <= 0) & (known >= 0), known, cutoff + relative)
+        relative = np.asarray(fh.to_relative(self.cutoff).to_numpy(), np.intp)
+        steps = cutoff + relative
+        # sktime counts periods and integers one by one, though the rows may skip weekends or go in fives.
+        if not fh.is_relative and relative[-1] > 0:
+            integer(1, MAX_STEPS).check("The last step of fh", int(relative[-1]))
+            labels = history.timeline.labels_from(0, max(len(labels), int(steps[-1]) + 1))
+        known = labels.get_indexer(index)
+        if fh.is_relative or (known < 0).any():
+            known[relative > 0] = -1
+        steps = np.where(known >= 0, known, steps)
         if steps[0] < 0:
             raise ValueError(f"fh reaches back to {index[0]}, before the first row, {labels[0]}. Shorten it.")
         regressors = self._regressors(index, steps, X)
@@ -79,5 +88,7 @@ class ForecasterAdapter(BaseForecaster):
         known = self._seen[1]
         if known is None:
             return np.empty((0, len(steps)))
+        if X is None and not index.isin(known.index).all():
+            return self.estimator_._read_regressors(None).values  # raises, and says what to pass
         rows = (known if X is None else X.combine_first(known)).reindex(index=index, columns=known.columns)
         return self.estimator_._read_regressors(rows).values

@@ -51,8 +51,9 @@ def memory_report(y: Any) -> MemoryReport:
 
     The reading is "probably breaks" if Qu's test rejects at 1% and d falls as the bandwidth grows. Otherwise
     it follows the model of `AutoARFIMAForecaster`, which tells memory from AR and MA terms:
-    "non-stationary" if its d is above 1/2, or is close to 1/2 while exact local Whittle is significantly
-    above; "long" if its d is significantly positive; and "short" if not. Remove a seasonal pattern first.
+    "non-stationary" if its d is above 1/2, "long" if its d is significantly positive, and "short" if not.
+    Exact local Whittle is a second opinion on the side of 1/2, and the reason says when the two conflict.
+    Remove a seasonal pattern first.
 
     Parameters
     ----------
@@ -68,6 +69,7 @@ def memory_report(y: Any) -> MemoryReport:
     values = read_complete(y, "memory_report")
     if len(values) < _SHORTEST:
         raise ValueError(f"y is too short: {len(values)} samples, and the report needs at least {_SHORTEST}.")
+    unit_roots = [unit_root_test(values, method) for method in ("df", "adf", "pp", "kpss")]
     narrow, wide = (estimators.LocalWhittleEstimator(alpha) for alpha in (0.5, 0.8))
     auto, exact = estimators.AutoARFIMAForecaster(), estimators.LocalWhittleEstimator(exact=True)
     methods = {
@@ -88,8 +90,7 @@ def memory_report(y: Any) -> MemoryReport:
     rows = {name: _estimate(method, values) for name, method in methods.items()}
     qu = qu_test(values)
     tests = [gph_test(values), rescaled_range_test(values, 0), rescaled_range_test(values), qu]
-    tests += [unit_root_test(values, method) for method in ("df", "adf", "pp", "kpss")]
-    rows |= {test.method: _describe(test) for test in tests}
+    rows |= {test.method: _describe(test) for test in tests + unit_roots}
     table = pd.DataFrame(list(rows.values()), list(rows), ["d", "stderr", "statistic", "pvalue", "note"])
     return MemoryReport(*_read(auto, exact, qu, narrow.d_, wide.d_), table)
 
@@ -114,10 +115,15 @@ def _read(auto: Any, exact: Any, qu: TestResult, narrow: float, wide: float) -> 
     with _quietly():
         stderr = auto.stderr_ or 0.0
     model = f"The best model by BIC is ARFIMA({auto.p_}, {auto.d_:.2f}, {auto.q_})"
-    if auto.d_ - stderr > 0.5:
-        return "non-stationary", f"{model}, with d above 1/2."
-    if auto.d_ + stderr > 0.5 and exact.d_ - 1.645 * exact.stderr_ > 0.5:
-        return "non-stationary", f"{model}, and exact local Whittle puts d above 1/2, at {exact.d_:.2f}."
+    local, margin = f"exact local Whittle puts d at {exact.d_:.2f}", 1.645 * exact.stderr_
+    if auto.d_ - stderr > 0.5 and exact.d_ + margin < 0.5:
+        reading = "long" if exact.d_ > margin else "short"
+        return reading, f"The evidence conflicts. {model}, but {local}. A cycle or a season can do that."
+    if auto.d_ - stderr > 0.5 or (auto.d_ + stderr > 0.5 and exact.d_ - margin > 0.5):
+        return "non-stationary", f"{model}, and {local}."
     if auto.d_ > 2 * stderr:
         return "long", f"{model}, with d significantly above 0."
-    return "short", f"{model}: no significant persistence is left beyond its AR and MA terms."
+    reason = f"{model}: no significant persistence is left beyond its AR and MA terms."
+    if exact.d_ > 2 * margin:
+        reason += f" The evidence conflicts: {local}. Strong short memory or a season can do that."
+    return "short", reason

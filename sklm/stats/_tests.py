@@ -131,7 +131,7 @@ def unit_root_test(
             f"The {_UNIT_ROOT_NAMES[method]} regression is singular: y is deterministic, such as a line or "
             "an exact cycle, or too short for the lags. Use fewer lags, or another series."
         )
-    null = "stationary" if method == "kpss" else "unit root"
+    null = ("stationary" if method == "kpss" else "unit root") + ", trend allowed" * (trend == "ct")
     return TestResult(statistic, pvalue, f"{_UNIT_ROOT_NAMES[method]} test", null, lags=lags)
 
 
