@@ -154,6 +154,19 @@ def test_whittle_minimises_its_objective(alpha):
     assert model.d_ == pytest.approx(best.x[0], abs=1e-3)
 
 
+@pytest.mark.parametrize("process", [FGN(0.1), FGN(0.8), ARFIMA(0.1, [0.5])], ids=repr)
+def test_whittle_for_fgn_minimises_its_objective_on_a_long_series(process):
+    y = process.sample(50_001, random_state=0)
+    freq, power = sklm.stats.periodogram(y)
+
+    def objective(hurst):
+        spectrum = FGN(hurst).spectral_density(freq)
+        return np.log(spectrum).mean() + np.log(np.mean(power / spectrum))
+
+    best = optimize.minimize_scalar(objective, bounds=(0.01, 0.99), options={"xatol": 1e-8})
+    assert sklm.WhittleEstimator(model="fgn").fit(y).hurst_ == pytest.approx(best.x, abs=2e-6)
+
+
 def test_rescaled_range_by_hand():
     model = sklm.RescaledRangeEstimator(corrected=False).fit(Y)
     sizes = model.scaling_["x"].astype(int)

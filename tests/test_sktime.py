@@ -53,6 +53,11 @@ def test_forecasts_are_those_of_the_wrapped_class(wrapper, model, has_regressors
 
 
 @every_pair
+def test_wrappers_have_the_same_parameters_and_defaults(wrapper, model):
+    assert type(wrapper)().get_params() == type(model)().get_params()
+
+
+@every_pair
 def test_update_holds_or_refits_the_parameters(wrapper, model):
     held = wrapper.clone().fit(Y[:150]).update(Y[150:], update_params=False)
     assert_allclose(held.predict([1, 2]), model.fit(Y[:150]).update(Y[150:]).forecast(2))

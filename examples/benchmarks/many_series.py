@@ -27,7 +27,7 @@ if __name__ == "__main__":
         for backend in ("sequential", "loky", "dask"):
             with joblib.parallel_config(backend=backend, n_jobs=options.workers):
                 run(wide[:, : 8 * options.workers])  # the workers' start and imports are not timed
-                seconds, result = best_time(lambda: run(wide).forecasts, budget=0)
+                seconds, result = best_time(lambda: run(wide).forecasts, budget=options.series / 40)
             serial = result if serial is None else serial
             pd.testing.assert_frame_equal(result, serial, check_exact=True)
             print(f"{backend:<12}{seconds:.1f} s")

@@ -22,8 +22,9 @@ def fit_fgn(sample: Sample, m: int | None) -> ProcessFit:
     band = Band.of(sample.standardised(), m)
     bins = band.coarsened(FINE_BINS)
     start = polish(_shape(bins.freq), bins, np.array([0.6]), _BOUNDS).x
-    x = polish(_shape(band.freq), band, start, _BOUNDS).x
-    hurst, information = float(x[0]), whittle_terms(_shape(bins.freq), bins, x[None])[2].item()
+    # Binning moves the optimum so little that one step of Fisher scoring undoes it.
+    _, slope, information = (term.item() for term in whittle_terms(_shape(band.freq), band, start[None]))
+    hurst = np.clip(start - slope / information, *_BOUNDS).item()
     if hurst > 0.99:
         _warn(
             f"H = {hurst:.3f} is a capped value: fractional Gaussian noise has H below 1, and this series "

@@ -2,57 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from pandas.tseries.offsets import BusinessDay
 
 from .._typing import Array, Indices
-from ..exceptions import _warn
 from .calendar import Step, continue_labels, find_grid, grid_between, typical_gap
 from .labels import check_comparable
+from .placement import Placement, as_slice
+from .splits import refuse_shuffled_fold, warn_if_renumbered, warn_of_earlier_rows
 from .table import Table
 
 # Rows that repeat this many changes of the training rows are no coincidence.
 _TELLING_CHANGES = 16
-# New rows that only fill this many separate holes between training rows come from a shuffled split.
-_TELLING_HOLES = 3
-
-
-class Placement(NamedTuple):
-    """The positions of the known rows and the new rows on one axis of time steps."""
-
-    known: Indices
-    rows: Indices
-    is_regular: bool = True
-
-    @property
-    def length(self) -> int:
-        """The number of steps up to and including the last new row."""
-        return int(self.rows[-1]) + 1
-
-    def past(self, history: Array, length: int | None = None) -> Array:
-        """The known values on the joint axis, with NaN elsewhere."""
-        out = np.full((*history.shape[:-1], length or self.length), np.nan)
-        count = np.searchsorted(self.known, out.shape[-1])
-        out[..., as_slice(self.known[:count])] = history[..., :count]
-        return out
-
-    def join(self, history: Array, values: Array) -> Array:
-        """The series up to the last new row. New values take the place of known ones."""
-        if len(self.rows) == self.length:
-            return values
-        out = self.past(history)
-        out[..., as_slice(self.rows)] = values
-        return out
-
-
-def as_slice(rows: Indices) -> slice | Indices:
-    """Increasing positions as a slice where they are consecutive, which spares a copy."""
-    if len(rows) and rows[-1] - rows[0] == len(rows) - 1:
-        return slice(int(rows[0]), int(rows[-1]) + 1)
-    return rows
 
 
 @dataclass(frozen=True)
@@ -97,18 +60,8 @@ class Timeline:
         self, table: Table, history: Callable[[], Array] | None = None, tolerance: float = 0.0
     ) -> Placement:
         """Place new rows. `history` gives the known values, by which unlabelled rows may be recognised."""
-        self._refuse_shuffled_fold(table)
         placement = self._place(table, history, tolerance)
-        if placement.rows[-1] < placement.known[0]:
-            _warn(
-                f"All rows of {table.name} come before the training rows, so the fit has seen their future. "
-                "Sort oldest first (sort_index) before splitting, and use TimeSeriesSplit in place of KFold."
-            )
-        elif history is not None and not tolerance and self._contradicts_row_numbers(table, history):
-            _warn(
-                f"The index of {table.name} places its rows among the training rows, but the values differ. "
-                "If the rows follow the training rows, use reset_index(drop=True), or a date index."
-            )
+        self._check_split(table, None if tolerance else history)
         return placement
 
     def _place(self, table: Table, history: Callable[[], Array] | None, tolerance: float) -> Placement:
@@ -172,33 +125,17 @@ class Timeline:
         given = None if has_row.all() else np.flatnonzero(has_row)
         return Timeline(length, labels, self.step if placement.is_regular else None, given, self.is_pandas)
 
-    def _refuse_shuffled_fold(self, table: Table) -> None:
-        """KFold sorts the rows that it shuffles, so the only sign is that two folds interleave."""
-        labels = self._comparable(table)
-        if labels is None or self.labels is None:
+    def _check_split(self, table: Table, history: Callable[[], Array] | None) -> None:
+        if (labels := self._comparable(table)) is None or self.labels is None:
             return
-        check_comparable(labels, self.labels, table.name)
         labels = self._in_own_zone(labels)
-        if labels[0] >= self.labels[-1] or (self.given is None and labels[0] == self.labels[0]):
+        if labels[0] > self.labels[-1]:
             return
-        known = self.labels[self.rows]
-        holes = np.unique(known.searchsorted(labels[(labels > known[0]) & (labels < known[-1])]))
-        if len(holes) >= _TELLING_HOLES and not labels.isin(known).any():
-            raise ValueError(
-                f"The rows of {table.name} lie scattered between the training rows, as after a shuffled "
-                "split, so the fit has seen their future. Use TimeSeriesSplit in place of KFold. To predict "
-                "gaps on purpose, keep their rows in the training data, as NaN."
-            )
-
-    def _contradicts_row_numbers(self, table: Table, history: Callable[[], Array]) -> bool:
-        """Row numbers that restart, and then lose their first rows to dropna, look like training labels."""
-        labels = self._comparable(table)
-        if labels is None or self.labels is None or labels.dtype.kind != "i" or not table.is_dated:
-            return False
-        steps = self.labels.get_indexer(labels[:_TELLING_CHANGES])
-        new, old = table.values[:, : len(steps)][:, steps >= 0], history()[:, steps[steps >= 0]]
-        both = ~np.isnan(new + old)
-        return both.any(axis=0).sum() > 2 and np.isclose(new, old, rtol=1e-6, atol=0)[both].mean() < 0.5
+        refuse_shuffled_fold(labels, self.labels[as_slice(self.rows)], table.name)
+        if table.is_dated and labels[-1] < self.labels[0]:
+            warn_of_earlier_rows(table.name)
+        elif table.is_dated and labels.dtype.kind == "i" and history is not None:
+            warn_if_renumbered(table, labels, self.labels, history())
 
     def _comparable(self, table: Table) -> pd.Index | None:
         """The table's labels, unless one side has none, or has row numbers where the other has times."""

@@ -73,13 +73,8 @@ class BaseForecaster(ResultsMixin, RegressorMixin, BaseEstimator, ABC):
         if len(sample.missing) and not self._accepts_gaps():
             first_gap = int(np.argmin(np.isnan(values)) + sample.missing[0])
             raise refuse_gaps(series, timeline, first_gap, " ".join(repr(self).split()))
-        if terms.period is not None and len(sample.y) < terms.period:
-            raise ValueError(
-                f"The series is too short for seasonal_period={terms.period:g}: its {len(sample.y)} steps "
-                "do not cover one cycle. Use more rows, or no season."
-            )
         if len(sample.design) > 1 or features is not None:
-            check_design(sample.design[:, ~np.isnan(sample.y)], terms, features)
+            check_design(sample, terms, features)
         fit = self._fit_explained() if sample.is_explained else self._fit_process(sample)
         self._model = Model(values, regressors, fit.terms or terms, fit)
         self._history = History(timeline, values, regressors, origin=self._model.span.stop)

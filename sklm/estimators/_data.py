@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from sklearn.exceptions import DataConversionWarning
 
-from .._estimation.sample import MeanTerms, dependence
+from .._estimation.sample import MeanTerms, Sample, dependence
 from .._limits import MIN_ROWS
 from .._numerics.missing import observed_span
 from .._series import Table, Timeline, read_series, read_table
@@ -146,8 +146,14 @@ def refuse_gaps(series: Table, timeline: Timeline, step: int, who: str) -> Value
     )
 
 
-def check_design(design: Array, terms: MeanTerms, features: Table | None) -> None:
+def check_design(sample: Sample, terms: MeanTerms, features: Table | None) -> None:
     """Raise if the terms of the mean cannot be told apart on the observed rows."""
+    if terms.period is not None and len(sample.y) < terms.period:
+        raise ValueError(
+            f"The series is too short for seasonal_period={terms.period:g}: its {len(sample.y)} steps do "
+            "not cover one cycle. Use more rows, or no season."
+        )
+    design = sample.design[:, ~np.isnan(sample.y)]
     if len(design) >= design.shape[1]:
         raise ValueError(
             f"The series is too short: {design.shape[1]} samples for {len(design)} regressors and terms of "

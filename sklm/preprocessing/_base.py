@@ -19,7 +19,7 @@ from .._series.features import (
     record_features,
     refuse_flat_features,
 )
-from .._series.timeline import as_slice
+from .._series.placement import as_slice
 from .._typing import Array
 from ..exceptions import _warn
 

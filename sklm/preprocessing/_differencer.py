@@ -16,7 +16,7 @@ from .._numerics.fractional import weight_of_first
 from .._numerics.missing import is_surely_finite, observed_span
 from .._series import Table
 from .._series.features import read_features
-from .._series.timeline import as_slice
+from .._series.placement import as_slice
 from .._typing import Array
 from ..estimators._data import check_estimable
 from ..estimators._memory import MEMORY_ESTIMATOR, fit_memory

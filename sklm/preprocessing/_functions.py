@@ -8,7 +8,7 @@ import numpy as np
 from .._constraints import real
 from .._numerics.difference_filter import DifferenceFilter, hold_gaps
 from .._series import Timeline, read_table
-from .._series.timeline import as_slice
+from .._series.placement import as_slice
 from .._typing import Array
 
 FILTER_ORDER = real(-10, 10, "[]")
