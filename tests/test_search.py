@@ -178,3 +178,6 @@ def test_the_target_as_its_own_regressor_is_caught():
         pipeline.fit(column[:300], SERIES[:300])
     with pytest.raises(ValueError, match="leaks"):
         forecast_scorer()(pipeline, column[300:], SERIES[300:])
+    holed = np.where(np.arange(100) == 5, np.nan, SERIES[300:])
+    with pytest.raises(ValueError, match="leaks"):
+        forecast_scorer()(pipeline, holed[:, None], holed)

@@ -10,7 +10,7 @@ import numpy as np
 from .._numerics.arfima_solver import ARFIMASolver
 from .._typing import Array
 from .arfima_objective import Objective
-from .arfima_space import ARFIMASpace
+from .arfima_space import CSS_HIGHEST_D, CSS_HIGHEST_PARTIAL, ARFIMASpace
 from .likelihood import invert_information, numerical_hessian
 from .optimise import FiniteDifferences, Minimum, quasi_newton
 from .roots import MIMICRY_HANDICAP, largest_real_root
@@ -116,8 +116,7 @@ def _whittle_modes(space: ARFIMASpace, shape_at: Callable[[Array], Shape], band:
 
 def _polish_in_time(objective: Objective, modes: Array, informations: Array, ceiling: float) -> Minimum:
     space, box = objective.space, _OpenBox(objective.space)
-    # Nothing keeps CSS out of the corners, where the covariance that predictions need is singular.
-    low, high = space.bounds() if objective.is_exact else space.bounds(0.4999, 0.9999)
+    low, high = space.bounds() if objective.is_exact else space.bounds(CSS_HIGHEST_D, CSS_HIGHEST_PARTIAL)
     best, lowest = Minimum(np.zeros(space.size), math.inf, False), math.inf
     for mode, information in zip(modes, informations, strict=True):
         start = box.unfold(np.clip(mode, low, high))

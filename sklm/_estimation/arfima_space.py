@@ -12,6 +12,8 @@ from .._typing import Array
 from .whittle import Shape
 
 LOWEST_D, HIGHEST_D = -0.99, 0.499999
+# Nothing else keeps CSS out of the corners, where the covariance that predictions need is singular.
+CSS_HIGHEST_D, CSS_HIGHEST_PARTIAL = 0.4999, 0.9999
 
 
 @dataclass(frozen=True)

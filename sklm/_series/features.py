@@ -68,6 +68,14 @@ def is_same_series(first: Table, second: Table) -> bool:
     return len(one) == 1 and np.array_equal(one, other, equal_nan=True)
 
 
+def is_target(X: Any, y: Any) -> bool:
+    """Whether X is just the target again. Either may be no series at all, such as class labels."""
+    try:
+        return np.size(X) == np.size(y) and is_same_series(read_table(X, "X"), read_table(y, "y"))
+    except ValueError:
+        return False
+
+
 def refuse_flat_features() -> ValueError:
     return ValueError(
         "X is 1-D and differs from y. For one series call fit(y), also on a Pipeline that transforms it. "

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._constraints import NONE, integer, one_of, real
 from .._estimation.arfima import ARFIMAFit, spare_observations
-from .._estimation.arfima_space import LOWEST_D, ARFIMASpace
+from .._estimation.arfima_space import CSS_HIGHEST_D, LOWEST_D, ARFIMASpace
 from .._estimation.model import Model, ProcessFit
 from .._estimation.roots import warn_of_roots
 from .._estimation.sample import MeanTerms, Sample
@@ -88,7 +88,7 @@ def _warn_if_doubtful(fit: ARFIMAFit) -> None:
         _warn("The differenced series is fully explained by its mean, so no error is left to model.")
     elif not fit.converged:
         _warn("The likelihood search did not converge. The orders may be too high for this series.")
-    if fit.space.n_d and fraction > min(0.5 - min(0.01, 5 / fit.sample.n_obs), 0.4998):
+    if fit.space.n_d and fraction > min(0.5 - min(0.01, 5 / fit.sample.n_obs), CSS_HIGHEST_D - 1e-4):
         _warn(
             f"d = {d:.4f} is at the edge of what {fit.sample.n_diffs} whole difference(s) allow, and may be "
             "higher. The series may be non-stationary or have a trend: see n_diffs and trend."

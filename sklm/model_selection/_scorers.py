@@ -8,7 +8,7 @@ import numpy as np
 
 from .._constraints import Constraint, integer, one_of
 from .._limits import MAX_INTERVAL_STEPS
-from .._series.features import OWN_REGRESSOR
+from .._series.features import OWN_REGRESSOR, is_target
 from .._typing import Array
 from ..metrics import willmott_score
 from ._chain import Chain
@@ -92,7 +92,7 @@ class _ForecastScorer:
         elif y is None:
             raise ValueError("This model predicts y from X, so the search needs both: call fit(X, y).")
         elif hasattr(chain.final, "predict_rolling"):
-            if np.size(X) == np.size(y) and np.array_equal(np.ravel(X), np.ravel(y)):
+            if is_target(X, y):
                 raise ValueError(OWN_REGRESSOR)
             predicted = chain.final.predict_rolling(y, chain.transform(X), self.horizon)
         elif self.horizon == 1:

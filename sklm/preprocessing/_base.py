@@ -14,7 +14,7 @@ from .._series import Placement, Table, Timeline, read_table
 from .._series.features import (
     OWN_REGRESSOR,
     atomic_fit,
-    is_same_series,
+    is_target,
     read_features,
     record_features,
     refuse_flat_features,
@@ -39,19 +39,12 @@ def read_training_table(X: Any, y: Any) -> Table:
     """1-D input is a series, unless a different target marks it as a feature that lacks its column axis."""
     table = read_table(X, "X")
     if y is not None and len(table.values) == 1:
-        is_target = _is_target(table, y)
-        if table.is_flat and not is_target:
+        repeats_target = is_target(X, y)
+        if table.is_flat and not repeats_target:
             raise refuse_flat_features()
-        if is_target and not table.is_flat:
+        if repeats_target and not table.is_flat:
             _warn(OWN_REGRESSOR)
     return table
-
-
-def _is_target(table: Table, y: Any) -> bool:
-    try:
-        return is_same_series(table, read_table(y, "y"))
-    except ValueError:  # class labels, say
-        return False
 
 
 class HistoryTransformer(OneToOneFeatureMixin, BaseTransformer, ABC):

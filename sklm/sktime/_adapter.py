@@ -88,7 +88,7 @@ class ForecasterAdapter(BaseForecaster):
         known = self._seen[1]
         if known is None:
             return np.empty((0, len(steps)))
-        if X is None and not index.isin(known.index).all():
-            return self.estimator_._read_regressors(None).values  # raises, and says what to pass
-        rows = (known if X is None else X.combine_first(known)).reindex(index=index, columns=known.columns)
-        return self.estimator_._read_regressors(rows).values
+        if X is not None:
+            known = X.combine_first(known)[known.columns]
+        is_given = X is not None or index.isin(known.index).all()
+        return self.estimator_._read_regressors(known.reindex(index) if is_given else None).values
