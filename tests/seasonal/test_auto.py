@@ -30,10 +30,22 @@ def averaged():
     return Auto(boxcox="auto", average=True).fit(AIRLINE[:120])
 
 
-def test_the_gradient_of_the_screen_is_the_slope_of_its_value():
+@pytest.mark.parametrize("periods", [(12,), (4, 12), (5, 7)])
+@pytest.mark.parametrize("seasonal_ar", [-3.0, 0.5, 3.9])
+def test_the_screen_has_the_exact_autocovariance_however_slow_one_season_is(periods, seasonal_ar):
+    space = Form(Trend(0, "c"), tuple(Season(s, "arma") for s in periods), ARFIMASpace(1, 1, 0.0)).space
+    point = np.array([0.8, 0.2, 1.0, 0.4][: 2 * len(periods)] + [seasonal_ar, 1.0])
+    found = FormSurface(space, np.ones((1, 110)), noise((1, 110))).autocovariance(point)[:110]
+    exact = space.process(np.tanh(point)).acovf(109)
+    np.testing.assert_allclose(found, exact, atol=1e-5 * exact[0])
+
+
+@pytest.mark.parametrize("seasonal_ar", [0.3, 3.5])
+def test_the_gradient_of_the_screen_is_the_slope_of_its_value(seasonal_ar):
     space = Form(Trend(0, "c"), (Season(12, "arma"),), ARFIMASpace(2, 1)).space
     surface = FormSurface(space, np.vstack([np.ones(110), np.arange(110) / 110]), noise((3, 110)))
     point = 0.5 * noise(6, 1)
+    point[4] = seasonal_ar
     slopes = [(surface.value(point + 1e-5 * e) - surface.value(point - 1e-5 * e)) / 2e-5 for e in np.eye(6)]
     surface.value(point)
     np.testing.assert_allclose(surface.gradient(point), slopes, atol=1e-6)

@@ -107,8 +107,8 @@ class FormSearch:
     def _vary(self, trials: list[Trial], variants: Callable[[Form], list[Form]]) -> None:
         for trial in trials:
             for form in variants(trial.form):
-                self._try(form, trial)
+                if form not in self._found and not form.is_redundant:
+                    self._try(form)
 
-    def _try(self, form: Form, like: Trial | None = None) -> None:
-        if form not in self._found and (like is None or not form.is_redundant):
-            self._found[form] = self._trials.fit(form, like)
+    def _try(self, form: Form) -> None:
+        self._found[form] = self._trials.fit(form, self.ranked)

@@ -55,7 +55,7 @@ class Problem:
         return self._trials(self._first_recent)
 
     def on_all_rows(self, trial: Trial) -> Trial:
-        return self._whole.fit(trial.form, trial) if self._first_recent else trial
+        return self._whole.fit(trial.form, [trial]) if self._first_recent else trial
 
     @cached_property
     def _first_recent(self) -> int:

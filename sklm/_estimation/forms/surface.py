@@ -1,7 +1,8 @@
 """The restricted likelihood of one form of a model on several scales at once, with its exact gradient.
 
 It serves to compare many forms cheaply. The autocovariance is one FFT of the spectrum, good to about four
-digits; one lattice recursion then gives the inverse covariance, by Gohberg and Semencul's formula.
+digits unless two factors both take very long to forget. One lattice recursion then gives the inverse
+covariance, by Gohberg and Semencul's formula.
 """
 
 import math
@@ -22,7 +23,7 @@ PRIOR = 0.5
 #: Of the value, in log-likelihood. The search then stops within about 0.02 of the top, enough to rank forms.
 UNIT = 200.0
 _DECAY = 8  # the slowest AR root dies out by this many factors of e over the grid
-_MOST_CYCLES, _LONGEST_CYCLE = 300, 3_000
+_LEAST_REACH, _LONGEST_CYCLE = 2_000, 3_000
 _FLOOR = 1e-14  # of a squared gain, which rounding could make negative
 
 
@@ -41,7 +42,7 @@ class FormSurface:
         self._ramp = np.stack([np.ones(self.n), self.n / 2 - np.arange(self.n)])
         common = math.lcm(*space.periods)
         self._cycle = common if common <= _LONGEST_CYCLE else space.periods[-1]
-        self._longest = max(_MOST_CYCLES * space.periods[-1], 2 * _DECAY * self.n)
+        self._longest = max(_LEAST_REACH, _DECAY * self.n)
         self.radius = np.ones(space.size)
         self.radius[space.memory_coordinates] = 0.5
         self._polynomials = [
@@ -53,18 +54,17 @@ class FormSurface:
             )
             if order
         ]
+        # The period and the coordinate of each seasonal AR(1) factor that fits the grid.
+        self._cut = [
+            (period, part.start)
+            for period, sign, part in self._polynomials
+            if sign < 0 and period > 1 and part.stop - part.start == 1 and not self._cycle % period
+        ]
 
     def autocovariance(self, point: Array) -> Array:
         """At half as many lags as the grid has points, which is at least the length of the series."""
         self._tanh = x = np.tanh(point)
-        memory = max(
-            (period / (1 - np.abs(x[part]).max()) for period, sign, part in self._polynomials if sign < 0),
-            default=self._space.periods[-1] / _DECAY,
-        )
-        lags = self.n + min(_DECAY * memory, self._longest)
-        # On a grid of whole cycles, what wraps around only adds a little to the fixed seasonal pattern.
-        wanted = (lags + max(self.n, lags * self._space.plain.n_d / 2)) / self._cycle
-        grid = self._cycle * min(size << max(math.ceil(math.log2(wanted / size)), 1) for size in (2, 3))
+        grid = self._grid(x)
         self._terms, gain = [], np.ones(grid // 2 + 1)
         for period, sign, part in self._polynomials:
             cosines = _cosines(grid, period, part.stop - part.start)
@@ -73,6 +73,11 @@ class FormSurface:
             squared = 2 * products[1:] @ cosines + (products[0] + _FLOOR)
             gain = gain * squared if sign > 0 else gain / squared
             self._terms.append((cosines, polynomial, squared))
+        for period, place in self._cut:
+            # This makes the transform that of the factor's autocovariance, cut off at half the grid.
+            tail = x[place] ** (grid // (2 * period))
+            gain[::2] *= 1 - tail
+            gain[1::2] *= 1 + tail
         self._spectrum = gain
         if self._space.plain.n_d:
             noise, slope = fft.irfft(_noise_acovf(x[0] / 2, grid // 2), grid)[:, : grid // 2 + 1] * grid
@@ -129,7 +134,25 @@ class FormSurface:
             moments = np.append(ratio.sum(), cosines @ ratio)
             found = -2 * sign * np.convolve(np.append(moments[:0:-1], moments), polynomial, "valid")[1:]
             slope[part] = partials_jacobian(x[part]) @ found if len(found) > 1 else found
+        for period, place in self._cut:
+            cycles, even, odd = grid // (2 * period), weighted[::2].sum(), weighted[1::2].sum()
+            tail = x[place] ** cycles
+            slope[place] += cycles * x[place] ** (cycles - 1) * (odd / (1 + tail) - even / (1 - tail))
         return (slope * (1 - x**2) + 2 * PRIOR * x) / UNIT
+
+    def _grid(self, x: Array) -> int:
+        """An even number of whole cycles. The slowest factor need not die out if it is cut off."""
+        cut = [period for period, _ in self._cut]
+        reaches = sorted(
+            (_DECAY * period / (1 - np.abs(x[part]).max()), period)
+            for period, sign, part in self._polynomials
+            if sign < 0
+        )
+        if reaches and reaches[-1][1] in cut and not self._space.plain.n_d:
+            reaches.pop()
+        reach = min(reaches[-1][0], self._longest) if reaches else 0
+        wanted = 2 * (self.n + self._space.periods[-1] + reach) / self._cycle
+        return self._cycle * min(size << max(math.ceil(math.log2(wanted / size)), 1) for size in (2, 3))
 
 
 @lru_cache(maxsize=32)

@@ -16,12 +16,12 @@ from ..._numerics.solvers.schur import run_lattice
 from ..._typing import Array
 from ..optimise import quasi_newton
 from .form import Form
-from .surface import UNIT, FormSurface
+from .start import first_hessian, first_point
+from .surface import FormSurface
 
 _REACH = 4.0  # of each coordinate: partial autocorrelations stay within 0.9993
 _RIDGE = 1e-10  # stands in for a flat prior on a coefficient that the first rows say nothing of
 _EXACT = 1e-10  # residuals this small, relative to the changes of the series, are rounding
-_MOST_ORDINATES = 2_000
 
 
 class Trial(NamedTuple):
@@ -59,17 +59,16 @@ class Trials:
         )
         self._rows: dict[object, tuple[Array, Array]] = {}
 
-    def fit(self, form: Form, like: Trial | None = None) -> Trial:
-        """A search starts from the coefficients that `form` shares with the trial `like`."""
+    def fit(self, form: Form, earlier: Sequence[Trial] = ()) -> Trial:
+        """A search starts from the coefficients that `form` shares with `earlier` trials, the best first."""
         basis, residuals = self._prepared(form)
-        surface, point, converged = FormSurface(form.space, basis, residuals), _start(form, like), True
+        surface, converged = FormSurface(form.space, basis, residuals), True
+        point = first_point(form, [(trial.form, trial.point) for trial in earlier])
         if np.abs(residuals).max(axis=1).min() < _EXACT:
             point = np.zeros(len(point))
         elif len(point):
-            limits = np.full(len(point), _REACH)
-            point, _, converged = quasi_newton(
-                surface, point, _hessian(form, point, surface), (-limits, limits)
-            )
+            limits, hessian = np.full(len(point), _REACH), first_hessian(form.space, point, surface)
+            point, _, converged = quasi_newton(surface, point, hessian, (-limits, limits))
         try:
             logliks = self._score(surface.autocovariance(point), basis, residuals, form.differences.degree)
         except np.linalg.LinAlgError:
@@ -101,35 +100,3 @@ def orthonormal_basis(design: Array) -> Array:
     sizes = np.linalg.norm(design, axis=1)
     _, values, basis = np.linalg.svd(design[sizes > 0] / sizes[sizes > 0, None], full_matrices=False)
     return basis[values > _EXACT * 10]
-
-
-def _start(form: Form, like: Trial | None) -> Array:
-    """Moderate persistence, and seasons that change slowly."""
-    is_level = not form.trend.n_diffs
-    guesses = {
-        "d": 0.3 * is_level,
-        "ar1": 0.8 if is_level else 0.2,
-        "ma1": 0.4 if form.plain.p or not is_level else -0.2,
-    }
-    for period, factor in zip(form.space.periods[1:], form.space.factors[1:], strict=True):
-        guesses |= {f"sar1_{period}": 1.3 if factor.q else 0.2, f"sma1_{period}": 0.7}
-    if like is not None:
-        same_plain = (like.form.trend.n_diffs, like.form.plain) == (form.trend.n_diffs, form.plain)
-        shared = {f"_{round(season.period)}" for season in set(form.seasons) & set(like.form.seasons)}
-        for name, value in zip(like.form.space.names, like.point, strict=True):
-            if name.endswith(tuple(shared)) or (same_plain and "_" not in name):
-                guesses[name] = value
-    return np.array([guesses.get(name, 0.0) for name in form.space.names])
-
-
-def _hessian(form: Form, point: Array, surface: FormSurface) -> Array:
-    """Whittle's information, plus the curvature of the prior."""
-    n, x = surface.n, np.tanh(point)
-    count = min(n // 2, _MOST_ORDINATES)
-    # Steps of the golden ratio keep a subset of the frequencies from lining up with a season.
-    freq = np.pi * (np.arange(1, count + 1) * (math.sqrt(5) - 1) / 2 % 1)
-    slopes = (
-        form.space.shape(freq, n)((x * surface.radius)[None])[1][0] * ((1 - x**2) * surface.radius)[:, None]
-    )
-    slopes -= slopes.mean(axis=1, keepdims=True)
-    return (slopes @ slopes.T * (n / 2 / count) + np.eye(len(x))) / UNIT
