@@ -8,6 +8,9 @@ from typing import Any
 
 import numpy as np
 
+# The built-in types come first because a test against an abstract class is slow.
+_WHOLE, _REAL = (int, numbers.Integral), (float, numbers.Real)
+
 
 @dataclass(frozen=True)
 class Constraint:
@@ -31,7 +34,7 @@ def integer(low: int, high: int | None = None) -> Constraint:
     """Whole numbers from `low` to `high`, both included."""
 
     def accepts(value: Any) -> bool:
-        is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+        is_whole = isinstance(value, _WHOLE) and not isinstance(value, bool)
         return is_whole and value >= low and (high is None or value <= high)
 
     span = f"of at least {low}" if high is None else f"from {low} to the limit of {high:,}"
@@ -42,7 +45,7 @@ def real(low: float = -math.inf, high: float = math.inf, ends: str = "()") -> Co
     """Finite numbers in an interval; `ends` holds its two brackets."""
 
     def accepts(value: Any) -> bool:
-        if not isinstance(value, numbers.Real) or isinstance(value, bool):
+        if not isinstance(value, _REAL) or isinstance(value, bool):
             return False
         number = float(value)
         return (
@@ -78,4 +81,5 @@ PROBABILITY = real(0, 1)
 def check_parameters(owner: object, constraints: Mapping[str, Constraint]) -> None:
     """Check each named attribute of `owner` against its constraint."""
     for name, constraint in constraints.items():
-        constraint.check(f"The {name!r} parameter of {type(owner).__name__}", getattr(owner, name))
+        if not constraint.accepts(value := getattr(owner, name)):
+            constraint.check(f"The {name!r} parameter of {type(owner).__name__}", value)

@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from .._numerics.small import eigh
 from .._typing import Array
 
 #: A function of several points at once, one in each row.
@@ -34,9 +35,13 @@ def numerical_hessian(function: Batched, x: Array, steps: Array) -> Array:
 
 def invert_information(information: Array) -> Array | None:
     """The covariance of the estimates, or None where the information is not positive definite."""
+    if not len(information):
+        return information
     if not np.isfinite(information).all() or (information.diagonal() <= 0).any():
         return None
-    scales = np.outer(*[np.sqrt(information.diagonal())] * 2)
-    if np.linalg.eigvalsh(information / scales).min(initial=1) < _SINGULAR:
+    scales = np.sqrt(information.diagonal())[:, None]
+    values, vectors = eigh(information / scales / scales.T)
+    if values[0] < _SINGULAR:
         return None
-    return np.linalg.inv(information / scales) / scales
+    root = vectors / scales / np.sqrt(values)
+    return root @ root.T

@@ -10,6 +10,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from .._numerics.small import solve
 from .._typing import Array
 from .curvature import Batched
 
@@ -143,7 +144,7 @@ def _vertex(
 
 def _newton_step(x: Array, slope: Array, hessian: Array, bounds: tuple[Array, Array]) -> Array:
     """Toward the lowest point of the quadratic. A coordinate that meets a bound stays; the others go on."""
-    low, high, target = bounds[0] - x, bounds[1] - x, -np.linalg.solve(hessian, slope)
+    low, high, target = bounds[0] - x, bounds[1] - x, -solve(hessian, slope)
     if ((low < target) & (target < high)).all():
         return target
     step, free = np.zeros(len(x)), ~((low >= 0) & (slope > 0) | (high <= 0) & (slope < 0))

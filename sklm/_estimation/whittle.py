@@ -7,6 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from .._numerics.constants import TINY
+from .._numerics.small import solve
 from .._numerics.spectra.band import Band
 from .._typing import Array
 from .optimise import Minimum, quasi_newton
@@ -64,6 +65,8 @@ def find_modes(
         bins = band.coarsened(n_bins)
         modes, values = _screen(shape_at(bins.freq), bins, modes, bounds, profile)
         modes = modes[values < values[0] + _MODE_WINDOW + binning_error][: 2 * _MOST_MODES]
+        if len(modes) == 1 and m <= FINE_BINS:
+            break  # nothing is left to rank, and the caller's first step will make up for the bins
     return modes[:_MOST_MODES]
 
 
@@ -79,7 +82,7 @@ def _screen(
     for _ in range(_SCREENING_ROUNDS):
         free = np.where(slope > 0, x > low, x < high)[..., None]
         system = information * (free & free.transpose(0, 2, 1)) + damping * eye
-        trial = x - np.linalg.solve(system, slope[..., None] * free)[..., 0]
+        trial = x - solve(system, slope[..., None] * free)[..., 0]
         trial = np.minimum(np.maximum(trial, low), high)
         found, new_slope, expected = whittle_terms(shape, band, trial, profile)
         terms = found, new_slope, _corrected(expected, trial - x, new_slope - slope)

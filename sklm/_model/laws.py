@@ -10,7 +10,8 @@ import scipy
 from scipy.special import ndtri, stdtrit
 
 from .._limits import check_cells
-from .._typing import Array
+from .._numerics.random import make_generator
+from .._typing import Array, Seed
 from .outlook import Outlook
 from .posterior import degrees_of_freedom
 
@@ -30,17 +31,17 @@ class Law(NamedTuple):
     scores: Callable[[Array], Array] = ndtri
 
 
-def gaussian(outlook: Outlook, rng: np.random.Generator) -> Law:
+def gaussian(outlook: Outlook, seed: Seed) -> Law:
     """Normal errors, and parameters that are known."""
     return Law(lambda: outlook.known_variances)
 
 
-def student(outlook: Outlook, rng: np.random.Generator) -> Law:
+def student(outlook: Outlook, seed: Seed) -> Law:
     """Normal errors, and estimated parameters. For a regression on white noise it is the exact t law."""
     return Law(lambda: outlook.variances, lambda p: stdtrit(degrees_of_freedom(outlook.model), p))
 
 
-def bootstrap(outlook: Outlook, rng: np.random.Generator) -> Law:
+def bootstrap(outlook: Outlook, seed: Seed) -> Law:
     """Coming shocks are drawn from the one-step errors so far."""
     model = outlook.model
     predictor, first = model.predictor(outlook.errors), max(model.differences.degree, 1)
@@ -56,6 +57,7 @@ def bootstrap(outlook: Outlook, rng: np.random.Generator) -> Law:
         # Each step gets evenly spaced quantiles in a random order, so the first has no sampling error.
         ranks = (np.arange(_BOOTSTRAP_PATHS) + 0.5) / _BOOTSTRAP_PATHS * (len(shocks) + 1)
         pool = np.interp(ranks, np.arange(1, len(shocks) + 1), shocks - shocks.mean())
+        rng = make_generator(seed)
         draws = np.array([rng.permutation(pool) for _ in range(outlook.steps)])
         return outlook.carry(outlook.future.propagate(draws.T))
 
@@ -66,7 +68,7 @@ def bootstrap(outlook: Outlook, rng: np.random.Generator) -> Law:
     return _empirical(outlook, errors, quantiles)
 
 
-def conformal(outlook: Outlook, rng: np.random.Generator) -> Law:
+def conformal(outlook: Outlook, seed: Seed) -> Law:
     """Coming errors rank among those of the same lead from recent origins, each relative to the errors
     that came just before it."""
 

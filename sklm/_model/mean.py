@@ -7,6 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
+from .._numerics.small import constant_row
 from .._storage import stored
 from .._typing import Array, Indices
 
@@ -26,7 +27,7 @@ class Constant:
     names = ["intercept"]
 
     def rows(self, times: Indices) -> Array:
-        return np.broadcast_to(1.0, (1, len(times)))
+        return constant_row(1.0, len(times))
 
 
 @stored
@@ -105,7 +106,7 @@ class Mean:
 
     def design(self, times: Indices | None, regressors: Array) -> Array:
         """The rows of the terms, then the regressors. `times` None stands for consecutive steps from 0."""
-        if self.terms == (Constant(),) and not len(regressors):
-            return np.broadcast_to(1.0, (1, regressors.shape[1]))  # takes no memory
+        if self.terms == _TRENDS["c"] and not len(regressors):
+            return constant_row(1.0, regressors.shape[1])
         steps = np.arange(regressors.shape[1]) if times is None else times
         return np.vstack([*(term.rows(steps) for term in self.terms), regressors])

@@ -20,6 +20,8 @@ from .prediction import Future, Prediction
 #: A linear, causal map of paths on the model's scale, along the last axis.
 Through: TypeAlias = Callable[[Array], Array]
 
+_LONGEST_DIRECT = 128  # of a convolution
+
 
 class _Forecast(NamedTuple):
     """Of the rows, under one process."""
@@ -152,5 +154,10 @@ class Outlook:
 
 def _filtered(filters: Array, series: Array, length: int) -> Array:
     """The first values that each filter makes of a series with zeros around it."""
-    size = fft.next_fast_len(length + len(series), real=True)
-    return np.fft.irfft(np.fft.rfft(filters[:, :length], size) * np.fft.rfft(series, size), size)[:, :length]
+    if length == len(series) <= _LONGEST_DIRECT:
+        return np.array([np.convolve(row[:length], series)[:length] for row in filters])
+    filters = filters[:, :length]
+    padded = np.zeros((len(filters) + 1, size := fft.next_fast_len(length + len(series), real=True)))
+    padded[0, : len(series)], padded[1:, : filters.shape[1]] = series, filters
+    spectra = fft.rfft(padded)
+    return fft.irfft(spectra[1:] * spectra[0], size)[:, :length]

@@ -16,6 +16,7 @@ from scipy.linalg import block_diag
 from scipy.special import chdtri
 
 from .._numerics.gaps.posterior import inverse_column
+from .._numerics.small import eigh
 from .._numerics.solvers.gaussian import Decomposition
 from .._numerics.solvers.solver import Solver
 from .._typing import Array
@@ -194,7 +195,7 @@ def _own(model: Model) -> _Trial:
 
 def _axes(region: Neighbourhood) -> Array:
     """Independent directions in rows, each one standard error long."""
-    variances, directions = np.linalg.eigh(region.covariance)
+    variances, directions = eigh(region.covariance)
     return (directions * np.sqrt(np.maximum(variances, 0.0))).T
 
 

@@ -11,6 +11,7 @@ from .._numerics.gaps.likelihood import Gram, Likelihood, has_many
 from .._numerics.gaps.pattern import Gaps
 from .._numerics.gaps.pilot import typical_fill
 from .._numerics.prediction.missing import is_surely_finite, observed_span
+from .._numerics.small import constant_row, solve
 from .._numerics.solvers.gaussian import Decomposition
 from .._numerics.solvers.solver import Solver
 from .._numerics.spectra.band import Band
@@ -87,8 +88,8 @@ class Sample:
         if self._gaps is not None:
             y = self._gaps.bridge(y[None])[0]
         if self._is_centred:
-            root, mean = math.sqrt(n), y.mean()
-            self._basis, self._triangle = np.broadcast_to(1 / root, (1, n)), np.array([[root]])
+            root, mean = math.sqrt(n), y.sum() / n
+            self._basis, self._triangle = constant_row(1 / root, n), np.array([[root]])
             self.kept, self._projection, self._bridged = [0], np.array([mean * root]), y - mean
         else:
             self._basis, self._triangle, self.kept = _orthonormalise(self._changes_of(design))
@@ -180,7 +181,7 @@ class Sample:
     @property
     def has_constant_mean(self) -> bool:
         """Whether one constant is all that is estimated of the mean of the differenced series."""
-        return len(self.kept) == 1 and not np.ptp(self._basis)
+        return self._is_centred or (len(self.kept) == 1 and not np.ptp(self._basis))
 
     def is_large_for(self, n_params: int) -> bool:
         """Whether the error in that many parameters of a process is small enough to act linearly."""
@@ -212,12 +213,12 @@ class Sample:
         spread = np.zeros((len(self.design), len(self.kept)))
         if len(self.kept):
             factor = parts.factor[:-1, :-1]
-            spread[self.kept] = np.linalg.inv(factor.T @ self._triangle)
+            spread[self.kept] = solve(factor.T @ self._triangle, np.eye(len(factor)))
         return spread
 
     @cached_property
     def _likelihood(self) -> Likelihood:
-        return Likelihood(np.vstack([self._basis, self._bridged]), self._gaps)
+        return Likelihood(np.concatenate([self._basis, self._bridged[None]]), self._gaps)
 
 
 def dependence(design: Array) -> tuple[int, list[int]] | None:

@@ -76,6 +76,9 @@ class Timeline:
             return pd.RangeIndex(start, start + count) if self.is_pandas else None
         if start + count <= self.length:
             return self.labels[start : start + count]
+        if isinstance(known := self.labels, pd.RangeIndex) and known.step == self.step:
+            first = known.start + start * known.step
+            return pd.RangeIndex(first, first + count * known.step, known.step, name=known.name)
         beyond = labels_after(self._grid, self.labels, start + count - self.length)
         labels = beyond[-count:] if start >= self.length else self.labels[start:].append(beyond)
         return with_step(labels, self.step)

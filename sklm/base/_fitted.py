@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -63,7 +64,7 @@ class Fitted:
         With `through`, for later steps alone, the distribution is that of ``through(path)``.
         """
         self.check_method(method)
-        generators = same_generators(random_state, len(self.models))
+        seeds = same_seeds(random_state, len(self.models))
         stop = observed_span(self.history.y[:n_known]).stop
         count = len(steps) if np.isnan(self.history.y[:n_known]).all() else int(np.searchsorted(steps, stop))
         if count == len(steps):
@@ -74,7 +75,7 @@ class Fitted:
         def member(model: Model) -> tuple[Prediction, Law]:
             outlook = self._outlook(model, steps[count:], regressors[:, count:], stop, through)
             later = Prediction(outlook.mean, lambda: outlook.known_variances)
-            law = METHODS[method](outlook, next(generators))
+            law = METHODS[method](outlook, next(seeds))
             if not count:
                 return later, law
             earlier = self.history.predict_steps(model, steps[:count], regressors[:, :count], n_known)
@@ -168,7 +169,9 @@ def _joined(earlier: Prediction, later: Prediction, law: Law) -> tuple[Predictio
     )
 
 
-def same_generators(random_state: Seed, count: int) -> Iterator[np.random.Generator]:
+def same_seeds(random_state: Seed, count: int) -> Iterator[Seed]:
     """One for each model, all with the same draws, so that averaged paths spread as averaged quantiles do."""
+    if isinstance(random_state, int) and random_state >= 0:
+        return repeat(random_state, count)
     rng = make_generator(random_state)
     return iter([rng, *(deepcopy(rng) for _ in range(count - 1))])

@@ -1,16 +1,16 @@
 """What a fitted forecaster says of the steps to come."""
 
-import numpy as np
 import pandas as pd
 
 from .._constraints import integer
 from .._limits import MAX_STEPS, check_cells
 from .._model.outlook import Through
+from .._numerics.random import make_generator
 from .._series import Data, Placement, Result, Table
 from .._series.features import read_regressors
 from .._typing import Array, Seed
 from .._warnings import warn
-from ._fitted import Distribution, same_generators
+from ._fitted import Distribution, same_seeds
 from ._intervals import Levels, interval_table, quantile_table
 from ._results import Results, fitted_state
 
@@ -173,9 +173,10 @@ class Forecasts(Results):
         placement, frame = self._place_future(steps, X)
         check_cells(steps * n_paths, f"Drawing {n_paths:,} paths of {steps:,} steps", "Ask for fewer.")
         state = self._state
+        generators = map(make_generator, same_seeds(random_state, len(state.models)))
         paths = [
             state.readout.paths(model, state.history.future(model, placement, frame), int(n_paths), rng)
-            for model, rng in zip(state.models, same_generators(random_state, len(state.models)), strict=True)
+            for model, rng in zip(state.models, generators, strict=True)
         ]
         return frame.wrap(state.average(paths))
 
@@ -198,7 +199,7 @@ class Forecasts(Results):
     def _warn_if_negative(self, limits: Array) -> None:
         if not hasattr(self, "boxcox") or self.boxcox is not None or limits.min() >= 0:
             return
-        if min(np.nanmin(self._state.model.y), np.nanmin(self._state.history.y)) > 0:
+        if not ((self._state.model.y <= 0).any() or (self._state.history.y <= 0).any()):
             warn(
                 f"Every observation is positive, but a lower limit is negative ({limits.min():.4g}). For "
                 "positive limits, refit with boxcox='auto', or with boxcox=0 for the logarithm."

@@ -22,7 +22,8 @@ from ._summary import Summary
 
 def fitted_state(estimator: "Results") -> Fitted:
     """All that a fitted forecaster has learned and seen, as an immutable value."""
-    check_is_fitted(estimator)
+    if not estimator.__sklearn_is_fitted__():
+        check_is_fitted(estimator)
     return estimator._state
 
 

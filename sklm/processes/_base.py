@@ -64,7 +64,8 @@ class Process(ABC):
         check_parameters(self, self._constraints)
         for name in self._constraints:
             value = getattr(self, name)
-            object.__setattr__(self, name, tuple(map(float, value)) if np.ndim(value) else float(value))
+            is_number = isinstance(value, float) or (not isinstance(value, tuple) and not np.ndim(value))
+            object.__setattr__(self, name, float(value) if is_number else tuple(map(float, value)))
 
     @abstractmethod
     def autocovariance(self, nlags: int) -> Array:

@@ -88,12 +88,13 @@ def read_factors(entries: Sequence[SeasonalLike]) -> tuple[Seasonal, ...]:
 
 def check_roots(ar: Sequence[float], ma: Sequence[float]) -> None:
     """Raise unless the polynomials are stationary and invertible."""
-    if ar and (largest_root(phi := ar_polynomial(np.array(ar))) >= 1 or phi.sum() <= 0):
+    # Coefficients whose sizes add up to less than 1 leave no room for such a root.
+    if sum(map(abs, ar)) >= 1 and (largest_root(phi := ar_polynomial(np.array(ar))) >= 1 or phi.sum() <= 0):
         raise ValueError(
             f"ar={ar} is not stationary: phi(B) has a root on or inside the unit circle. "
             "Check the signs, phi(B) = 1 - sum ar_j B^j, or difference the series."
         )
-    if ma and largest_root(ma_polynomial(np.array(ma))) > 1 + _ROOT_ROUNDING:
+    if sum(map(abs, ma)) > 1 and largest_root(ma_polynomial(np.array(ma))) > 1 + _ROOT_ROUNDING:
         raise ValueError(
             f"ma={ma} is not invertible: theta(B) has a root inside the unit circle. Replace that "
             "root by its reciprocal and rescale sigma2, which gives the same process."

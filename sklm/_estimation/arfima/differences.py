@@ -23,6 +23,7 @@ CLEAR_GAIN = 0.5
 _NEAR_UNIT_ROOT = 0.98
 # In a short series an AR root from here on cannot be told from 1 if it is within this many rows' reach.
 _LOWEST_DOUBTFUL_ROOT, _DOUBTFUL_ROWS = 0.8, 25
+_PERSISTENT_AR = 0.5  # AR coefficients that add up to less cannot hide a wandering series
 _WANDERING_D = 0.75  # by local Whittle
 _LOWEST_DOUBTFUL_D = 0.35
 _OVERDIFFERENCED_D = -0.25
@@ -101,7 +102,7 @@ def may_need_difference(fit: Fit, m: int | None = None) -> bool:
         _NEAR_UNIT_ROOT, max(_LOWEST_DOUBTFUL_ROOT, 1 - _DOUBTFUL_ROWS / fit.sample.n_obs)
     ):
         return True
-    if fit.space.p and not fit.sample.is_explained and _wanders(fit.sample):
+    if fit.parameters[1].sum() > _PERSISTENT_AR and not fit.sample.is_explained and _wanders(fit.sample):
         return True
     if fit.space.fixed_d is not None or fit.parameters[0] < _LOWEST_DOUBTFUL_D:
         return False

@@ -6,7 +6,7 @@ At each point the best AR part follows from the Yule-Walker equations, so the gr
 import numpy as np
 
 from ..._numerics.constants import TINY
-from ..._numerics.spectra.band import Band
+from ..._numerics.spectra.band import Band, waves
 from ..._typing import Array
 from .space import ARFIMASpace
 
@@ -23,8 +23,8 @@ def grid_starts(space: ARFIMASpace, band: Band, bounds: tuple[Array, Array], wit
     low, high = bounds
     memory = low[0] + (high[0] - low[0]) * _MEMORY_STEPS if space.n_d else np.array([space.fixed_d])
     ma = _MA_GRID if space.q else np.zeros(1)
-    cosines = np.cos(np.arange(max(space.p, 1) + 1)[:, None] * band.freq)
-    log_noise = memory[:, None] * -np.log(4 * np.sin(band.freq / 2) ** 2)
+    log_gain, cosines, _ = waves(band.freq, max(space.p, 1))
+    cosines, log_noise = np.concatenate([np.ones((1, len(log_gain))), cosines]), memory[:, None] * log_gain
     if with_mean:
         log_noise[:, 0] -= np.log(1 - 2 * memory)
     ma_gain = (1 + ma**2)[:, None] - 2 * ma[:, None] * cosines[1]

@@ -21,6 +21,8 @@ def beat_nested(objective: Objective, ends: list[Minimum]) -> list[Minimum]:
 
     The nested models are fitted as they would be on their own, so in turn against those nested in them.
     """
+    if not _nested_spaces(objective.space):
+        return ends
     # A nested fit that trails matters only if a larger nested one may restart from it.
     ceiling = ends[0].value + _WITHIN_REACH * any(map(_nested_spaces, _nested_spaces(objective.space)))
 

@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from ..._numerics.small import eigh, solve
 from ..._numerics.spectra.band import Band
 from ..._typing import Array
 from ..whittle import COARSE_BINS, FINE_BINS, RIDGE, find_modes, whittle_terms
@@ -46,7 +47,7 @@ def whittle_curvature(objective: Objective, box: OpenBox, points: Array) -> tupl
     expected = informations[:: size + 1] * (stretch[:, None] * stretch[..., None]) + ridge
     observed = (slopes[:, 1:] - slopes[:, :1]) / _HESSIAN_STEP
     observed = (observed + observed.mT) / 2 + ridge
-    is_firm = np.linalg.eigvalsh(observed - _LEAST_CURVATURE * expected)[:, 0] > 0
+    is_firm = np.array([eigh(excess)[0][0] > 0 for excess in observed - _LEAST_CURVATURE * expected])
     hessians = np.where(is_firm[:, None, None], observed, expected)
-    steps = -np.linalg.solve(hessians, slopes[:, 0, :, None])[..., 0]
+    steps = -solve(hessians, slopes[:, 0, :, None])[..., 0]
     return steps * (np.abs(steps).max(axis=1) < _LONGEST_STEP)[:, None], hessians

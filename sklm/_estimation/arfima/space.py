@@ -12,6 +12,7 @@ from ..._numerics.filters.polynomials import (
     coefficients_from_partials,
     partials_jacobian,
 )
+from ..._numerics.spectra.band import waves
 from ..._storage import stored
 from ..._typing import Array
 from ..whittle import Shape
@@ -76,9 +77,7 @@ class ARFIMASpace:
 
         `with_mean` lets the first frequency stand for the sample mean, whose variance explodes at d = 1/2.
         """
-        log_gain = -np.log(4 * np.sin(freq / 2) ** 2)
-        angles = np.arange(1, max(self.p, self.q) + 1)[:, None] * freq
-        cosines, sines = np.cos(angles), np.sin(angles)
+        log_gain, cosines, sines = waves(freq, max(self.p, self.q))
         split = self.n_d + self.p
         sides = [side for side in ((self.n_d, split, -1), (split, self.size, 1)) if side[0] < side[1]]
 

@@ -125,7 +125,7 @@ class Forecast(NamedTuple):
                 guesses, is_open = paths * y[~gaps.is_missing].std(), np.count_nonzero(paths, axis=0) > 0
         changes = differences.apply(y)[None]
         n = changes.shape[1]
-        found = solver.extend(np.vstack([changes, _ends(n)]) if n <= _SHORT else changes, steps)
+        found = solver.extend(np.concatenate([changes, _ends(n)]) if n <= _SHORT else changes, steps)
 
         @cache
         def spread() -> Spread:
@@ -151,4 +151,6 @@ class Forecast(NamedTuple):
 
 def _ends(n: int) -> Array:
     """An impulse at the last row and one at the first. Their forecasts are the generators."""
-    return np.vstack([np.eye(1, n, n - 1), np.eye(1, n)])
+    impulses = np.zeros((2, n))
+    impulses[0, -1] = impulses[1, 0] = 1.0
+    return impulses

@@ -5,9 +5,10 @@ start values. One convolution whitens the noise exactly, and the echo is a corre
 """
 
 import math
-from typing import NamedTuple
+from functools import lru_cache
 
 import numpy as np
+from scipy.linalg import lapack
 
 from ..._typing import Array
 from ..filters.polynomials import ar_polynomial, ma_polynomial, rational_filter
@@ -15,63 +16,99 @@ from ..spectra.arfima import cross_covariance, first_acovf, hankel, noise_acovf
 from .arfima_gram import TRICKLE, arfima_grams
 from .low_rank import filter_sequentially
 from .noise import NoiseWhitener
+from .solver import singular_error
 
 # For a series up to this long the filters are kept, with room for this share of steps to come.
 _LONGEST_KEPT, _SPARE_SHARE, _SPARE_STEPS = 4_096, 1 / 32, 32
+# Woodbury's identity loses digits as the variance of the start values grows. Up to this, it keeps twelve.
+_WELL_CONDITIONED = 100.0
 
 
-class _Filters(NamedTuple):
+class _Filters:
     """All that does not depend on the values. It is causal, so it serves any shorter series too."""
 
-    whitener: NoiseWhitener
-    loadings: Array  # the 2r echoes, whitened
-    prior: Array  # the matrix that weighs them
+    def __init__(self, d: float, ar: tuple[float, ...], ma: tuple[float, ...], length: int) -> None:
+        column, r = np.array([[d]]), max(len(ar), len(ma))
+        self.whitener, loadings = NoiseWhitener(column, length), np.zeros((1, 2 * r, length))
+        #: The 2r echoes, whitened, and the matrix that weighs them.
+        self.loadings, self.prior = loadings[0], np.zeros((2 * r, 2 * r))
+        self._eye, self._last = np.eye(2 * r), (0, self.prior, 0.0)
+        if r:
+            impulse = np.full(length, TRICKLE)
+            impulse[0] = 1.0
+            echo = rational_filter(np.ones(1), ma_polynomial(np.array(ma)), impulse)
+            for start in range(min(r, length)):
+                loadings[0, start, start:] = echo[: length - start]
+            self.prior[:r, r:] = self.prior[r:, :r] = self._eye[:r, :r]
+            self.prior[:r, :r] = _start_covariances(column, np.array([ar]), np.array([ma]), loadings[:, r:])[
+                0
+            ]
+            self.whitener.whiten(loadings)
+
+    def given(self, n: int) -> tuple[Array, float]:
+        """The matrix that weighs the echoes once n values are known, and their share of the determinant."""
+        if (last := self._last)[0] != n and len(self.prior):
+            past = self.loadings[:, :n]
+            factors, _, weights, failed = lapack.dgesv(self._eye + self.prior @ (past @ past.T), self.prior)
+            if failed:
+                raise singular_error()
+            last = self._last = n, weights, sum(math.log(abs(pivot)) for pivot in factors.diagonal().tolist())
+        return last[1:]
+
+
+# A fit, its forecasts and their intervals ask for the same filters, through solvers of different variance.
+_kept_filters = lru_cache(maxsize=16)(_Filters)
 
 
 class ARFIMASolver:
     """A `Solver` for ARFIMA(p, d, q)."""
 
     def __init__(self, d: float, ar: Array, ma: Array, sigma2: float) -> None:
-        self._d, self._ar, self._ma = np.array([[d]], dtype=np.float64), ar[None], ma[None]
+        self._parameters = float(d), tuple(ar.tolist()), tuple(ma.tolist())
         self._phi, self._theta, self._sigma2 = ar_polynomial(ar), ma_polynomial(ma), sigma2
-        self._kept: _Filters | None = None
 
     def gram(self, series: Array) -> tuple[Array, float]:
-        if series.shape[1] <= self._ar.shape[1]:
+        n, (d, ar, ma) = series.shape[1], self._parameters
+        if n <= len(ar):
             errors, variances = self.innovations(series)
             return errors / variances @ errors.T, float(np.log(variances).sum())
-        gram, logdet = arfima_grams(self._d, self._ar, self._ma, series)
-        return gram[0] / self._sigma2, float(logdet[0]) + series.shape[1] * math.log(self._sigma2)
+        if n <= _LONGEST_KEPT and (filters := self._filters(n)).prior.max(initial=0) < _WELL_CONDITIONED:
+            white, (weights, logdet) = self._whiten(series, filters.whitener)[:, :n], filters.given(n)
+            side = white @ filters.loadings[:, :n].T
+            gram, logdet = white @ white.T - side @ weights @ side.T, logdet + filters.whitener.logdet(n)[0]
+        else:
+            (gram,), (logdet,) = arfima_grams(np.array([[d]]), np.array([ar]), np.array([ma]), series)
+        return gram / self._sigma2, float(logdet) + n * math.log(self._sigma2)
 
     def innovations(self, series: Array) -> tuple[Array, Array]:
-        n = series.shape[1]
-        whitener, loadings, prior = self._filters(n)
-        white, scales = self._whiten(series, whitener)[:, :n], whitener.scales[0, :n]
-        if prior.size:
-            filtered = filter_sequentially(white, loadings[:, :n], prior)
+        filters = self._filters(n := series.shape[1])
+        white, scales = self._whiten(series, filters.whitener)[:, :n], filters.whitener.scales[0, :n]
+        if filters.prior.size:
+            filtered = filter_sequentially(white, filters.loadings[:, :n], filters.prior)
             white, scales = filtered.innovations, scales * filtered.scales
         return white * scales, self._sigma2 * scales**2
 
     def inverse_column(self, n: int) -> Array:
         """The first column of ``inv(S)``, which is its last one reversed."""
-        whitener, loadings, prior = self._filters(n)
-        past = loadings[:, :n]
-        core = np.eye(len(prior)) + prior @ (past @ past.T)
-        backward = -np.linalg.solve(core, prior @ past[:, -1]) @ past[:, ::-1]
+        filters = self._filters(n)
+        whitener, past = filters.whitener, filters.loadings[:, :n]
+        backward = (filters.given(n)[0] @ -past[:, -1] @ past)[::-1]
         backward[0] += 1.0
         noise = whitener.transposed(backward[None, None])[0, 0]
         return rational_filter(self._phi, self._theta, noise) / (whitener.scales[0, n - 1] * self._sigma2)
 
     def extend(self, series: Array, steps: int) -> Array:
-        n = series.shape[1]
-        whitener, loadings, prior = self._filters(n, steps)
-        white, past, coming = self._whiten(series, whitener), loadings[:, :n], slice(n, n + steps)
-        core = np.eye(len(prior)) + prior @ (past @ past.T)
-        expected = np.linalg.solve(core, prior @ (past @ white[:, :n].T)).T @ loadings[:, coming]
+        filters = self._filters(n := series.shape[1], steps)
+        white, loadings, coming = (
+            self._whiten(series, filters.whitener),
+            filters.loadings,
+            slice(n, n + steps),
+        )
+        expected = white[:, :n] @ loadings[:, :n].T @ filters.given(n)[0].T @ loadings[:, coming]
         # Zeros stood in for the future. The filters are causal, so their inverse over the last
         # rows alone turns the gap between expected and found values into the forecast.
         gap = expected - white[:, coming]
-        return rational_filter(self._theta, self._phi, whitener.colour(gap[None], n)[0])
+        return rational_filter(self._theta, self._phi, filters.whitener.colour(gap[None], n)[0])
 
     def _whiten(self, series: Array, whitener: NoiseWhitener) -> Array:
         """The series, followed by zeros up to the length of the whitener."""
@@ -82,22 +119,7 @@ class ARFIMASolver:
     def _filters(self, n: int, steps: int = 0) -> _Filters:
         # The length follows from the arguments alone, so that no digit depends on earlier calls.
         length = n + max(steps, (int(n * _SPARE_SHARE) + _SPARE_STEPS) * (n <= _LONGEST_KEPT))
-        if (kept := self._kept) is not None and kept.whitener.length == length:
-            return kept
-        whitener, r = NoiseWhitener(self._d, length), max(self._ar.size, self._ma.size)
-        loadings, prior = np.zeros((1, 2 * r, length)), np.zeros((2 * r, 2 * r))
-        if r:
-            impulse = np.full(length, TRICKLE)
-            impulse[0] = 1.0
-            echo = rational_filter(self._phi[:1], self._theta, impulse)
-            for start in range(min(r, length)):
-                loadings[0, start, start:] = echo[: length - start]
-            prior[:r, r:] = prior[r:, :r] = np.eye(r)
-            prior[:r, :r] = _start_covariances(self._d, self._ar, self._ma, loadings[:, r:])[0]
-            loadings[:] = whitener.whiten(loadings)
-        found = _Filters(whitener, loadings[0], prior)
-        self._kept = found if length <= 2 * _LONGEST_KEPT else None
-        return found
+        return (_kept_filters if length <= 2 * _LONGEST_KEPT else _Filters)(*self._parameters, length)
 
 
 def _start_covariances(d: Array, ar: Array, ma: Array, with_noise: Array) -> Array:

@@ -32,27 +32,26 @@ def arfima_grams(d: Array, ar: Array, ma: Array, series: Array) -> tuple[Array, 
         noise += x[..., p:]
         for lag in range(2, p + 1):
             noise -= ar[:, lag - 1, None, None] * x[..., p - lag : -lag]
-        cross = np.empty((models, n + q + 1))
-        cross[:] = noise_acovf(whitener.distinct, n + q)[whitener.which]
-        cross = cross_covariance(d, ar, ma[:, :0], cross, 0)
-        own, lags = first_acovf(ar, ma[:, :0], cross, p)[0], np.arange(p)
+        acovf = noise_acovf(whitener.distinct, n + q)[whitener.which]
+        cross = cross_covariance(d, ar, ma[:, :0], acovf, 0)
+        own = first_acovf(ar, ma[:, :0], cross, p)[0]
         for first in range(p):
             rows[:, first] = cross[:, p - first : p - first + length]
-        joint[:, :p, :p] = own[:, abs(lags[:, None] - lags)]
+            joint[:, first, first:p] = joint[:, first:p, first] = own[:, : p - first]
         joint[:, p:, :p], joint[:, :p, p:] = x[..., :p], x[..., :p].transpose(0, 2, 1)
     else:
         rows[:] = x
     white = whitener.whiten(rows)
     joint = white @ white.transpose(0, 2, 1) - joint
-    if not hidden:
-        return joint, whitener.logdet + np.zeros(models)
+    logdet = whitener.logdet()
     # The block of the first values is minus their covariance given u; eliminating it adds their squares.
-    core, side = joint[:, :hidden, :hidden], joint[:, :hidden, hidden:]
-    sign, logdet = np.linalg.slogdet(core)
-    if (sign != (-1) ** p).any():
-        raise np.linalg.LinAlgError("The ARFIMA covariance is numerically singular.")
-    gram = joint[:, hidden:, hidden:] - side.transpose(0, 2, 1) @ np.linalg.solve(core, side)
-    return gram, whitener.logdet + logdet
+    for place in range(hidden):
+        pivot = joint[:, :1, :1]
+        size = -pivot[:, 0, 0] if place < p else pivot[:, 0, 0]
+        if not min(size.tolist()) > 0:
+            raise np.linalg.LinAlgError("The ARFIMA covariance is numerically singular.")
+        joint, logdet = joint[:, 1:, 1:] - joint[:, 1:, :1] / pivot * joint[:, :1, 1:], logdet + np.log(size)
+    return joint, logdet if len(logdet) == models else logdet.repeat(models)
 
 
 def _undo_ma(ma: Array, series: Array) -> Array:

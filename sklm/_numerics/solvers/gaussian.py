@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._typing import Array
 from ..constants import TINY
+from ..small import cholesky
 from .solver import singular_error
 
 #: A float for one model, or an array with one for each of several.
@@ -47,7 +48,7 @@ def decompose(gram: Array, logdet: Floats, n: int, n_missing: int) -> Decomposit
     lift = gram[..., -1, -1] + (gram[..., -1, -1] == 0)
     gram[..., -1, -1] += lift
     try:
-        factor = np.linalg.cholesky(gram)
+        factor = cholesky(gram)
     except np.linalg.LinAlgError:
         raise singular_error() from None
     squares = np.maximum(factor[..., -1, -1] ** 2 - lift, 0.0)

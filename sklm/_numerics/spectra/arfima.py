@@ -12,6 +12,7 @@ from scipy.special import gamma
 
 from ..._typing import Array
 from ..filters.polynomials import ar_polynomial, ma_polynomial
+from ..small import solve
 
 # Trapezoid nodes in log s. The integrand is analytic in a strip, so the error is below rounding.
 _NODE_SPACING = 0.2
@@ -37,9 +38,13 @@ def correlate(series: Array, taps: Array) -> Array:
 
 
 def cross_covariance(d: Array, ar: Array, ma: Array, noise: Array, before: int) -> Array:
-    """Cov(u[t+k], y[t]) from k = -before to the last lag of `noise` less q, given `noise_acovf`."""
+    """Cov(u[t+k], y[t]) from k = -before to the last lag of `noise` less q, given `noise_acovf`.
+
+    One row of `noise` may serve all models.
+    """
     (_, p), (_, q) = ar.shape, ma.shape
-    cross = np.concatenate([noise[:, before:0:-1], noise], axis=1)
+    cross = np.empty((len(d), before + noise.shape[1]))
+    cross[:, :before], cross[:, before:] = noise[:, before:0:-1], noise
     if q:
         cross = correlate(cross, ma_polynomial(ma))
     if p:
@@ -83,12 +88,14 @@ def first_acovf(ar: Array, ma: Array, cross: Array, nlags: int) -> tuple[Array, 
     They solve a small linear system. The second result drives their recursion at all lags of `cross`.
     """
     driving = correlate(cross, ma_polynomial(ma)[:, ::-1]) if ma.shape[1] else cross
+    if nlags == ar.shape[1] == 1:
+        return (driving[:, :2] + ar * driving[:, 1::-1]) / ((1 - ar) * (1 + ar)), driving
     phi, lags = np.zeros((len(ar), 2 * nlags + 2)), np.arange(nlags + 1)
     phi[:, 0], phi[:, 1 : ar.shape[1] + 1] = 1.0, -ar
     # Equation k has lag j from the powers k - j and k + j of B. Negative powers land on the zeros at the end.
     equations = phi[:, lags[:, None] - lags]
     equations[..., 1:] += phi[:, lags[:, None] + lags[1:]]
-    return np.linalg.solve(equations, driving[:, : nlags + 1, None])[..., 0], driving
+    return solve(equations, driving[:, : nlags + 1, None])[..., 0], driving
 
 
 def arfima_acovf(d: float, ar: Array, ma: Array, nlags: int) -> Array:

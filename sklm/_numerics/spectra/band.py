@@ -8,6 +8,8 @@ import numpy as np
 from ..._typing import Array, Indices
 from .periodogram import periodogram
 
+_MOST_KEPT = 8_192
+
 
 class Band(NamedTuple):
     """Periodogram ordinates; each stands for `counts` Fourier frequencies."""
@@ -34,6 +36,21 @@ class Band(NamedTuple):
         counts = np.add.reduceat(self.counts, starts)
         freq, ordinates = (np.add.reduceat(values * self.counts, starts) / counts for values in self[:2])
         return Band(freq, ordinates, counts)
+
+
+def waves(freq: Array, order: int) -> tuple[Array, Array, Array]:
+    """``-log |1 - exp(i w)|^2``, and the cosines and sines of 1 to `order` times w. Not to be changed."""
+    # All series of one length have the same frequencies.
+    return (_kept_waves if len(freq) * max(order, 1) <= _MOST_KEPT else _waves)(freq.tobytes(), order)
+
+
+def _waves(packed: bytes, order: int) -> tuple[Array, Array, Array]:
+    freq = np.frombuffer(packed)
+    angles = np.arange(1, order + 1)[:, None] * freq
+    return -np.log(4 * np.sin(freq / 2) ** 2), np.cos(angles), np.sin(angles)
+
+
+_kept_waves = lru_cache(maxsize=64)(_waves)
 
 
 @lru_cache(maxsize=16)
