@@ -188,6 +188,15 @@ def test_no_model_fits_worse_than_one_nested_in_it(name):
     assert np.diff(logliks, axis=1).min() > -2e-3
 
 
+@pytest.mark.filterwarnings(RIVAL, "ignore:In the fitted model")
+@pytest.mark.parametrize(("p", "q"), [(1, 1), (2, 0)])
+@pytest.mark.parametrize("seed", [7, 21, 54, 114])
+def test_a_mode_that_is_set_aside_does_not_leave_a_model_below_a_nested_one(seed, p, q):
+    y = ARFIMA(0.3, [0.3]).sample(200, random_state=seed)
+    full, nested = (ARFIMAForecaster(*order, n_diffs=0).fit(y) for order in [(p, q), (1, 0)])
+    assert full.loglik_ > nested.loglik_ - 2e-3
+
+
 def test_the_summary_names_the_model_and_tests_each_estimate():
     model = ARFIMAForecaster(1).fit(pd.Series(Y, pd.date_range("2020", periods=80)).drop("2020-01-09"))
     summary = model.summary()

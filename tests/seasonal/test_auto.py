@@ -34,7 +34,7 @@ def averaged():
 @pytest.mark.parametrize("seasonal_ar", [-3.0, 0.5, 3.9])
 def test_the_screen_has_the_exact_autocovariance_however_slow_one_season_is(periods, seasonal_ar):
     space = Form(Trend(0, "c"), tuple(Season(s, "arma") for s in periods), ARFIMASpace(1, 1, 0.0)).space
-    point = np.array([0.8, 0.2, 1.0, 0.4][: 2 * len(periods)] + [seasonal_ar, 1.0])
+    point = np.array([*[0.8, 0.2, 1.0, 0.4][: 2 * len(periods)], seasonal_ar, 1.0])
     found = FormSurface(space, np.ones((1, 110)), noise((1, 110))).autocovariance(point)[:110]
     exact = space.process(np.tanh(point)).acovf(109)
     np.testing.assert_allclose(found, exact, atol=1e-5 * exact[0])

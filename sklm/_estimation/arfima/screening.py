@@ -8,7 +8,7 @@ from ..._numerics.small import eigh, solve
 from ..._numerics.spectra.band import Band
 from ..._typing import Array
 from ..whittle import COARSE_BINS, FINE_BINS, RIDGE, find_modes, whittle_terms
-from .grid import grid_starts
+from .grid import Grid
 from .objective import Objective
 from .space import ARFIMASpace, OpenBox
 
@@ -20,17 +20,22 @@ _LEAST_CURVATURE = 0.2  # the observed curvature is used if it is at least this 
 
 def screen(space: ARFIMASpace, band: Band, with_mean: bool, is_whole: bool = True) -> Array:
     """Points near the best few modes. `is_whole` says that `band` has all frequencies, up to pi."""
+    starts = grid_of(space, band, with_mean).starts() if is_whole and space.q < 2 else space.starts()
+    return find_modes(partial(space.shape, with_mean=with_mean), band, starts, _bounds(space, band))
+
+
+def grid_of(space: ARFIMASpace, band: Band, with_mean: bool) -> Grid:
+    return Grid(space, band.coarsened(COARSE_BINS), _bounds(space, band), with_mean)
+
+
+def _bounds(space: ARFIMASpace, band: Band) -> tuple[Array, Array]:
     # Whittle's objective cannot resolve roots closer to the circle than the lowest frequency.
     margin = min(WHITTLE_MARGIN, band.freq[0])
     low, high = space.bounds(0.5 - margin, 1 - margin)
     if space.p:
         # The climb may still go below -1/2 if the data insist; see `handicap`.
         low[: space.n_d] = max(space.lowest_d, -0.5)
-    if is_whole and space.q < 2:
-        starts = grid_starts(space, band.coarsened(COARSE_BINS), (low, high), with_mean)
-    else:
-        starts = space.starts()
-    return find_modes(partial(space.shape, with_mean=with_mean), band, starts, (low, high))
+    return low, high
 
 
 def whittle_curvature(objective: Objective, box: OpenBox, points: Array) -> tuple[Array, Array]:
