@@ -5,6 +5,7 @@
 FILE has the columns index, date and rv. Each model is fitted once, to the first 60% of an index's days,
 and predicts the rest from rolling origins. "day h" is the value h trading days ahead, and "mean h" the mean
 of the next h days. Gains are geometric means over the indices. Days with rv = 0 are dropped.
+A model marked "calendar" has regressors that are made from the dates alone.
 """
 
 import argparse
@@ -31,7 +32,7 @@ MODELS = {
     "Auto": sklm.AutoARFIMAForecaster(),
     "Auto, averaged": sklm.AutoARFIMAForecaster(average=True),
 }
-WITH_WEEKDAYS = ("HAR", "ARFIMA(0, d, 1)", "memory + noise", "Auto, averaged")
+WITH_CALENDAR = ("HAR", "ARFIMA(0, d, 1)", "memory + noise", "Auto")
 AVERAGES = (("memory + noise", "HAR"), ("memory + noise", "ARFIMA(0, d, 0)"))
 
 
@@ -44,12 +45,18 @@ def forecast_errors(model: BaseForecaster, y: np.ndarray, X: np.ndarray | None) 
     return np.array([row[lead : lead + origins] for lead, row in enumerate(errors)])
 
 
+def calendar(dates: pd.Series) -> np.ndarray:
+    """The day of the week, and the quiet days from Christmas Eve to the end of the year."""
+    weekdays = pd.get_dummies(dates.dt.day_of_week, drop_first=True)
+    return weekdays.assign(year_end=(dates.dt.month == 12) & (dates.dt.day >= 24)).to_numpy(dtype=float)
+
+
 def scores(days: pd.DataFrame) -> pd.DataFrame:
     """The RMSE of every model for one index."""
     y = np.log(days["rv"].to_numpy())
-    weekdays = pd.get_dummies(days["date"].dt.day_of_week, drop_first=True).to_numpy(dtype=float)
+    X = calendar(days["date"])
     errors = {name: forecast_errors(model, y, None) for name, model in MODELS.items()}
-    errors |= {f"{name}, weekdays": forecast_errors(MODELS[name], y, weekdays) for name in WITH_WEEKDAYS}
+    errors |= {f"{name}, calendar": forecast_errors(MODELS[name], y, X) for name in WITH_CALENDAR}
     errors |= {f"mean of {a} and {b}": (errors[a] + errors[b]) / 2 for a, b in AVERAGES}
     rows = {
         name: {f"day {h}": np.mean(found[h - 1] ** 2) for h in HORIZONS}

@@ -44,6 +44,10 @@ class Surface(Protocol):
         """At the point of the last call of `value`."""
 
 
+def difference_steps(curvature: Array) -> Array:
+    return _DIFFERENCE_STEP / np.sqrt(np.maximum(curvature, 1.0))
+
+
 class FiniteDifferences:
     """A `Surface` whose gradient is one-sided differences, less the bias that the known curvature explains.
 
@@ -55,7 +59,7 @@ class FiniteDifferences:
         self, function: Batched, curvature: Array, eager: bool = False, nearby: Batched | None = None
     ) -> None:
         self._function, self._eager, self._nearby = function, eager, nearby or function
-        self._steps = _DIFFERENCE_STEP / np.sqrt(np.maximum(curvature, 1.0))
+        self._steps = difference_steps(curvature)
         self._moves = np.eye(len(curvature) + 1, len(curvature), -1) * self._steps
         self._bias = 0.5 * self._steps * curvature
 

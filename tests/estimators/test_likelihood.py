@@ -8,9 +8,10 @@ from numpy.testing import assert_allclose
 from scipy.linalg import toeplitz
 
 from sklm._estimation.arfima.objective import Objective
-from sklm._estimation.arfima.space import ARFIMASpace
+from sklm._estimation.arfima.space import ARFIMASpace, OpenBox
+from sklm._estimation.curvature import numerical_hessian
 from sklm._model import Mean, Sample
-from sklm._numerics.solvers.arfima_gram import arfima_grams
+from sklm._numerics.solvers.arfima_gram import ARFIMAGrams
 from sklm.processes import ARFIMA
 
 ORDERS = st.integers(0, 3)
@@ -23,7 +24,9 @@ def test_a_batch_of_models_matches_dense_algebra(p, q, spare, seed):
     # As in a gradient, the models share some of their parameters.
     points = rng.uniform(-0.8, 0.45, space.size) + 0.02 * np.eye(space.size + 1, space.size, -1)
     series = rng.normal(size=(2, n))
-    for point, gram, logdet in zip(points, *arfima_grams(*space.unpack_rows(points), series), strict=True):
+    for point, gram, logdet in zip(
+        points, *ARFIMAGrams(*space.unpack_rows(points), series).grams(), strict=True
+    ):
         process = ARFIMA(*space.unpack(point))
         covariance = toeplitz(process.acovf(n - 1))
         assert_allclose(gram, series @ np.linalg.solve(covariance, series.T), rtol=1e-8, atol=1e-8)
@@ -36,6 +39,35 @@ def test_holding_many_regressors_gives_the_same_gradient():
     y = ARFIMA(0.2, [0.3]).sample(400, random_state=1) + regressors.sum(axis=0)
     objective = Objective("mle", ARFIMASpace(1, 1), Sample.of(y, regressors, Mean()))
     x, moves = np.array([0.1, 0.2, -0.3]), 1e-5 * np.eye(3)
-    surface = objective.surface(lambda points: points, np.full(3, 400.0))
+    surface = objective.surface(box := OpenBox(objective.space), np.full(3, 400.0))
     surface.value(x)
-    assert_allclose(surface.gradient(x), (objective(x + moves) - objective(x - moves)) / 2e-5, atol=5e-3)
+    above, below = objective(box.fold(x + moves)), objective(box.fold(x - moves))
+    assert_allclose(surface.gradient(x), (above - below) / 2e-5, atol=5e-3)
+
+
+@pytest.mark.parametrize(
+    ("p", "q", "d"), [(2, 2, None), (4, 0, None), (0, 4, 0.0), (1, 3, -0.4), (5, 4, None)]
+)
+@pytest.mark.parametrize(("n", "missing"), [(60, []), (300, [7, 8, 200]), (1700, [])])
+@pytest.mark.parametrize("method", ["mle", "reml"])
+def test_the_exact_gradient_is_the_slope_of_the_likelihood(p, q, d, n, missing, method):
+    rng, space = np.random.default_rng(p + q), ARFIMASpace(p, q, d)
+    y = ARFIMA(0.3).sample(n, random_state=rng)
+    y[missing] = np.nan
+    objective = Objective(method, space, Sample(y, np.vstack([np.ones(n), np.arange(n)])))
+    x = rng.uniform(-0.45, 0.45, space.size)
+    x[space.n_d] = 0.995  # a root so slow that the covariances beyond the sample matter
+    moves = 1e-6 * np.eye(space.size)[space.n_d :]
+    expected = (objective(x + moves) - objective(x - moves)) / 2e-6
+    objective(x[None])
+    assert_allclose(objective.slopes(x), expected, rtol=1e-5, atol=1e-6 * abs(expected).max())
+
+
+@pytest.mark.parametrize("d", [None, 0.1])
+def test_the_curvature_from_gradients_is_that_from_values(d):
+    space = ARFIMASpace(5, 4, d)
+    objective = Objective("mle", space, Sample(ARFIMA(0.3).sample(200, random_state=0), np.ones((1, 200))))
+    box, point = OpenBox(space), np.random.default_rng(0).uniform(-0.4, 0.4, space.size)
+    steps = np.full(space.size, 2e-4)
+    expected = numerical_hessian(lambda z: objective(box.fold(z)), point, steps)
+    assert_allclose(objective.hessian(box, point, steps), expected, atol=1e-3)

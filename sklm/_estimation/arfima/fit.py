@@ -14,7 +14,7 @@ from ..._storage import stored
 from ..._typing import Array
 from ..._warnings import warn
 from ...processes import ARFIMA
-from ..curvature import CURVATURE_STEP, invert_information, numerical_hessian
+from ..curvature import CURVATURE_STEP, invert_information
 from ..optimise import Minimum
 from ..profile import MemoryProfile, Mode
 from ..whittle import FINE_BINS, whittle_terms
@@ -77,8 +77,7 @@ class ARFIMAFit:
             objective, point = Objective(self.method, self.space, self.sample, self.skip), box.unfold(self.x)
             stretch = np.outer(*[box.slopes(point)] * 2)
             steps = CURVATURE_STEP / np.sqrt(np.maximum((expected * stretch).diagonal(), 1.0))
-            observed = numerical_hessian(lambda z: objective(box.fold(z)), point, steps)
-            covariance = invert_information(observed / stretch)
+            covariance = invert_information(objective.hessian(box, point, steps) / stretch)
         return invert_information(expected) if covariance is None else covariance
 
     def standard_errors(self, m: int | None = None) -> Array:

@@ -72,7 +72,7 @@ def climb(
 
     for start, hessian in zip(points + refine * steps, hessians, strict=True):
         start = np.minimum(np.maximum(start, bounds[0]), bounds[1])
-        surface = objective.surface(box.fold, hessian.diagonal())
+        surface = objective.surface(box, hessian.diagonal())
         found = quasi_newton(surface, start, hessian, bounds, to_beat=to_beat, leftover=leftover)
         if not is_known(found.x):
             ends.append(found)

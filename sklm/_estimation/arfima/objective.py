@@ -12,16 +12,19 @@ from ..._numerics.constants import TINY
 from ..._numerics.filters.fractional import fractional_filter
 from ..._numerics.filters.polynomials import ar_polynomial, ma_polynomial, rational_filter
 from ..._numerics.solvers.arfima import ARFIMASolver
-from ..._numerics.solvers.arfima_gram import arfima_grams
+from ..._numerics.solvers.arfima_gram import ARFIMAGrams
 from ..._numerics.solvers.gaussian import Decomposition, decompose
 from ..._numerics.spectra.band import Band
 from ..._typing import Array
-from ..optimise import FiniteDifferences
-from .space import ARFIMASpace
+from ..curvature import numerical_hessian
+from ..optimise import FiniteDifferences, Surface, difference_steps
+from .space import ARFIMASpace, OpenBox
 
 _CELLS_PER_BATCH = 130_000
 _CELLS_PER_CALL = 15_000  # working through this many costs about as much as the overhead of one more batch
+_MANY_COEFFICIENTS = 4  # from here on, their exact gradient is quicker than a difference for each
 _PERSISTENT = 0.3  # a series is, from this autocorrelation at lag 1 on
+_MOST_FOR_SECOND_DIFFERENCES = 8  # parameters: their cost grows with the square
 _LARGEST_HEAP_BLOCK = 2_000_000  # in cells
 
 
@@ -40,6 +43,10 @@ class Objective:
         self.offset = (sample.n_obs - (method == "reml") * len(sample.kept)) * math.log(self._unit)
         cells = sample.n_cells + (space.p + space.q) * len(sample.residuals)
         self._batch = 1 if sample.has_many_gaps else max(_CELLS_PER_BATCH // cells, 1)
+        # Holding the mean beats the exact gradient where the mean has far more terms than the process.
+        count = space.p + space.q
+        is_worth_it = count >= _MANY_COEFFICIENTS and (method == "reml" or len(sample.kept) < count**2)
+        self.has_slopes = self.is_exact and is_worth_it and not sample.has_many_gaps
         # Once glibc has freed a block this large, it keeps smaller ones for reuse. Otherwise each evaluation
         # pages its arrays in anew, which doubles the time of a fit to 10,000 rows.
         np.empty(_LARGEST_HEAP_BLOCK)
@@ -72,9 +79,38 @@ class Objective:
     def loglik(self, x: Array) -> float:
         return -float(self(x[None])[0]) - self.offset
 
-    def surface(self, fold: Callable[[Array], Array], curvature: Array) -> FiniteDifferences:
-        """For `quasi_newton`, in the coordinates that `fold` maps to the space."""
-        sample, size = self.sample, self.space.size
+    def slopes(self, x: Array) -> Array:
+        """The gradient by all coordinates but d, at the point last evaluated. Only if it `has_slopes`."""
+        assert self._work is not None
+        sample, n_d = self.sample, self.space.n_d
+        n_restricted = (self.method == "reml") * len(sample.kept)
+        n_counted = len(self._rows) - len(sample.kept) - 1 + n_restricted
+        return self.space.jacobian(x)[n_d:, n_d:] @ self._work.slopes(n_counted, sample.n_obs - n_restricted)
+
+    def hessian(self, box: OpenBox, point: Array, steps: Array) -> Array:
+        """In the coordinates of the box, by central differences with the given steps."""
+        if not self.has_slopes or self.space.size <= _MOST_FOR_SECOND_DIFFERENCES:
+            return numerical_hessian(lambda z: self(box.fold(z)), point, steps)
+        n_d, hessian = self.space.n_d, np.zeros((len(point), len(point)))
+        for row, move, step in zip(hessian, np.diag(steps), steps, strict=True):
+            for sign in (1, -1):
+                z = point + sign * move
+                if not np.isfinite(self(box.fold(z)[None])[0]):
+                    return np.full(hessian.shape, np.inf)
+                row[n_d:] += sign / (2 * step) * self.slopes(box.fold(z)) * box.slopes(z)[n_d:]
+        if n_d:
+            along_d = point + np.outer([-1, 0, 1], np.eye(1, len(point)) * steps[0])
+            hessian[0, 0], hessian[1:, 0] = (
+                self(box.fold(along_d)) @ [1, -2, 1] / steps[0] ** 2,
+                hessian[0, 1:],
+            )
+        return (hessian + hessian.T) / 2
+
+    def surface(self, box: OpenBox, curvature: Array) -> Surface:
+        """For `quasi_newton`, in the coordinates of the box."""
+        if self.has_slopes:
+            return _Sloped(self, box, curvature[0])
+        sample, size, fold = self.sample, self.space.size, box.fold
         spared = size * len(sample.kept) * len(sample.residuals)
         if self.method == "mle" and not len(sample.missing) and spared > _CELLS_PER_CALL:
             return FiniteDifferences(
@@ -105,8 +141,9 @@ class Objective:
             return self.sample.decompose(ARFIMASolver(*self.space.unpack(points[0]), 1.0))
 
         def grams(rows: Array) -> tuple[Array, Array]:
-            self._rows = rows
-            return arfima_grams(*self.space.unpack_rows(points), rows)
+            work = ARFIMAGrams(*self.space.unpack_rows(points), rows)
+            self._rows, self._work = rows, work if self.has_slopes else None
+            return work.grams()
 
         parts = self.sample.decompose_with(grams)
         self._factor = parts.factor[0]
@@ -119,10 +156,30 @@ class Objective:
         """
         weights = np.linalg.solve(self._factor[:-1, :-1].T, self._factor[-1, :-1])
         errors = self._rows[-1] - weights @ self._rows[:-1]
-        return decompose(*arfima_grams(*self.space.unpack_rows(points), errors[None]), len(errors), 0)
+        return decompose(*ARFIMAGrams(*self.space.unpack_rows(points), errors[None]).grams(), len(errors), 0)
 
     def _conditional(self, x: Array) -> float:
         d, ar, ma = self.space.unpack(x)
         noise = fractional_filter(self.sample.residuals / self._unit, d)
         errors = rational_filter(ar_polynomial(ar), ma_polynomial(ma), noise)[self._skip :]
         return 0.5 * len(errors) * math.log(errors @ errors / len(errors) + TINY)
+
+
+class _Sloped:
+    """A `Surface` with the exact gradient by the AR and MA parts, and a difference for d."""
+
+    def __init__(self, objective: Objective, box: OpenBox, curvature_of_d: float) -> None:
+        self._objective, self._box, self._curvature = objective, box, curvature_of_d
+
+    def value(self, z: Array) -> float:
+        self._value = float(self._objective(self._box.fold(z)[None])[0])
+        return self._value
+
+    def gradient(self, z: Array) -> Array:
+        objective, box = self._objective, self._box
+        slopes = objective.slopes(box.fold(z)) * box.slopes(z)[objective.space.n_d :]
+        if not objective.space.n_d:
+            return slopes
+        step = difference_steps(np.array(self._curvature))
+        moved = objective(box.fold(z + step * np.eye(1, len(z))))
+        return np.append((moved - self._value) / step - step * self._curvature / 2, slopes)

@@ -13,7 +13,7 @@ from scipy.linalg import lapack
 from ..._typing import Array
 from ..filters.polynomials import ar_polynomial, ma_polynomial, rational_filter
 from ..spectra.arfima import cross_covariance, first_acovf, hankel, noise_acovf
-from .arfima_gram import TRICKLE, arfima_grams
+from .arfima_gram import TRICKLE, ARFIMAGrams
 from .low_rank import filter_sequentially
 from .noise import NoiseWhitener
 from .solver import singular_error
@@ -77,7 +77,7 @@ class ARFIMASolver:
             side = white @ filters.loadings[:, :n].T
             gram, logdet = white @ white.T - side @ weights @ side.T, logdet + filters.whitener.logdet(n)[0]
         else:
-            (gram,), (logdet,) = arfima_grams(np.array([[d]]), np.array([ar]), np.array([ma]), series)
+            (gram,), (logdet,) = ARFIMAGrams(np.array([[d]]), np.array([ar]), np.array([ma]), series).grams()
         return gram / self._sigma2, float(logdet) + n * math.log(self._sigma2)
 
     def innovations(self, series: Array) -> tuple[Array, Array]:

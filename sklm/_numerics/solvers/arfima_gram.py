@@ -9,49 +9,86 @@ import numpy as np
 import scipy
 
 from ..._typing import Array
-from ..filters.polynomials import ma_polynomial
-from ..spectra.arfima import cross_covariance, first_acovf, noise_acovf
+from ..filters.polynomials import ar_polynomial, ma_polynomial, rational_filter
+from ..spectra.arfima import cross_covariance, cross_covariance_slopes, first_acovf, noise_acovf
 from .noise import NoiseWhitener
 
 #: Added to an impulse, this keeps its response out of the subnormal numbers, which are slow.
 TRICKLE = 1e-60
 
 
-def arfima_grams(d: Array, ar: Array, ma: Array, series: Array) -> tuple[Array, Array]:
+class ARFIMAGrams:
     """`Solver.gram` at unit innovation variance, for models of the same orders in rows and n > p values.
 
     On a short series one pass for all costs little more than one for each would cost alone.
     """
-    (k, n), (models, p), (_, q) = series.shape, ar.shape, ma.shape
-    hidden, length = p + q, n + q - p
-    whitener, x = NoiseWhitener(d, length), _undo_ma(ma, series)
-    # The rows: the covariances of u with each first value, the effect of each unknown on u, and the series.
-    rows, joint = np.empty((models, hidden + k, length)), np.zeros((models, hidden + k, hidden + k))
-    if p:
-        noise = np.multiply(x[..., p - 1 : -1], -ar[:, :1, None], out=rows[:, p:])
-        noise += x[..., p:]
-        for lag in range(2, p + 1):
-            noise -= ar[:, lag - 1, None, None] * x[..., p - lag : -lag]
-        acovf = noise_acovf(whitener.distinct, n + q)[whitener.which]
-        cross = cross_covariance(d, ar, ma[:, :0], acovf, 0)
-        own = first_acovf(ar, ma[:, :0], cross, p)[0]
-        for first in range(p):
-            rows[:, first] = cross[:, p - first : p - first + length]
-            joint[:, first, first:p] = joint[:, first:p, first] = own[:, : p - first]
-        joint[:, p:, :p], joint[:, :p, p:] = x[..., :p], x[..., :p].transpose(0, 2, 1)
-    else:
-        rows[:] = x
-    white = whitener.whiten(rows)
-    joint = white @ white.transpose(0, 2, 1) - joint
-    logdet = whitener.logdet()
-    # The block of the first values is minus their covariance given u; eliminating it adds their squares.
-    for place in range(hidden):
-        pivot = joint[:, :1, :1]
-        size = -pivot[:, 0, 0] if place < p else pivot[:, 0, 0]
-        if not min(size.tolist()) > 0:
-            raise np.linalg.LinAlgError("The ARFIMA covariance is numerically singular.")
-        joint, logdet = joint[:, 1:, 1:] - joint[:, 1:, :1] / pivot * joint[:, :1, 1:], logdet + np.log(size)
-    return joint, logdet if len(logdet) == models else logdet.repeat(models)
+
+    def __init__(self, d: Array, ar: Array, ma: Array, series: Array) -> None:
+        (k, n), (models, p), (_, q) = series.shape, ar.shape, ma.shape
+        self._d, self._ar, self._ma, hidden, length = d, ar, ma, p + q, n + q - p
+        self._whitener, self._x = whitener, x = NoiseWhitener(d, length), _undo_ma(ma, series)
+        # The rows: the covariances of u with each first value, the effect of each unknown on u, and the series.
+        rows, joint = np.empty((models, hidden + k, length)), np.zeros((models, hidden + k, hidden + k))
+        if p:
+            noise = np.multiply(x[..., p - 1 : -1], -ar[:, :1, None], out=rows[:, p:])
+            noise += x[..., p:]
+            for lag in range(2, p + 1):
+                noise -= ar[:, lag - 1, None, None] * x[..., p - lag : -lag]
+            acovf = noise_acovf(whitener.distinct, n + q)[whitener.which]
+            self._cross = cross = cross_covariance(d, ar, ma[:, :0], acovf, 0)
+            own = first_acovf(ar, ma[:, :0], cross, p)[0]
+            for first in range(p):
+                rows[:, first] = cross[:, p - first : p - first + length]
+                joint[:, first, first:p] = joint[:, first:p, first] = own[:, : p - first]
+            joint[:, p:, :p], joint[:, :p, p:] = x[..., :p], x[..., :p].transpose(0, 2, 1)
+        else:
+            rows[:] = x
+        self._white = white = whitener.whiten(rows)
+        self._joint = white @ white.transpose(0, 2, 1) - joint
+
+    def grams(self) -> tuple[Array, Array]:
+        """A Gram matrix and a log determinant for each model."""
+        (models, p), joint, logdet = self._ar.shape, self._joint, self._whitener.logdet()
+        # The block of the first values is minus their covariance given u; eliminating it adds their squares.
+        for place in range(p + self._ma.shape[1]):
+            pivot = joint[:, :1, :1]
+            size = -pivot[:, 0, 0] if place < p else pivot[:, 0, 0]
+            if not min(size.tolist()) > 0:
+                raise np.linalg.LinAlgError("The ARFIMA covariance is numerically singular.")
+            joint, logdet = (
+                joint[:, 1:, 1:] - joint[:, 1:, :1] / pivot * joint[:, :1, 1:],
+                logdet + np.log(size),
+            )
+        return joint.copy(), logdet if len(logdet) == models else logdet.repeat(models)
+
+    def slopes(self, n_counted: int, n_obs: int) -> Array:
+        """For one model, the gradient by its AR and MA coefficients, in one pass back through the work.
+
+        It is that of half the sum of three terms: the log determinant, that of the Gram matrix of the first
+        `n_counted` series, and `n_obs` times the log of the squares that the others leave of the last.
+        """
+        (ar,), (ma,), (x,), (joint,) = self._ar, self._ma, self._x, self._joint
+        p, q, length = len(ar), len(ma), self._white.shape[-1]
+        residual, lead = np.append(-np.linalg.solve(joint[:-1, :-1], joint[:-1, -1]), 1.0), p + q + n_counted
+        by_joint = np.outer(residual, residual * (n_obs / (joint[-1] @ residual)))
+        by_joint[:lead, :lead] += np.linalg.inv(joint[:lead, :lead])
+        by_rows = self._whitener.transposed((by_joint @ self._white)[..., ::-1])[0, :, ::-1]
+        by_x = np.pad(by_rows[p:], [(0, 0), (p, 0)])
+        by_ar = -_lagged_products(by_x, x, p)
+        if p:
+            by_cross = np.zeros(self._cross.shape[1])
+            for first in range(p):
+                by_cross[p - first : p - first + length] += by_rows[first]
+            by_ar += cross_covariance_slopes(self._d, self._ar, self._cross, by_cross, -by_joint[:p, :p] / 2)
+        by_x = rational_filter(ar_polynomial(ar), np.ones(1), by_x[:, ::-1])[:, ::-1]
+        by_x[:, :p] -= by_joint[p:, :p]
+        by_input = rational_filter(np.ones(1), ma_polynomial(ma), by_x[:, ::-1])[:, ::-1]
+        return np.append(by_ar, -_lagged_products(by_input, x, q))
+
+
+def _lagged_products(first: Array, second: Array, nlags: int) -> Array:
+    """The sum of all products of `first` with `second` delayed, by each lag from 1 on."""
+    return np.array([np.einsum("ij,ij", first[:, lag:], second[:, :-lag]) for lag in range(1, nlags + 1)])
 
 
 def _undo_ma(ma: Array, series: Array) -> Array:

@@ -62,14 +62,39 @@ def _far_cross_covariance(d: Array, ar: Array, ma: Array, first_lag: int) -> Arr
     exp(-s (k + d)) (1 - exp(-s))^(-2d) over s > 0. Summing the lags under theta / phi multiplies the
     integrand by theta(exp(-s)) / phi(exp(-s)).
     """
+    terms, _, waves = _far_terms(d, ar, ma, first_lag)
+    return (terms @ waves)[..., None]
+
+
+def _far_terms(d: Array, ar: Array, ma: Array, first_lag: int) -> tuple[Array, Array, Array]:
+    """At each node: the integrand but for its factors for the p lags, phi, and those factors."""
     (_, p), (_, q) = ar.shape, ma.shape
     exponent, powers, waves = _quadrature(first_lag, p, q)
-    terms = np.exp(d * exponent) / (1 - ar.sum(axis=1, keepdims=True) - ar @ powers[:p])
+    phi = 1 - ar.sum(axis=1, keepdims=True) - ar @ powers[:p]
+    terms = np.sin(math.pi * d) * np.exp(d * exponent) / phi
     if q:
         terms *= 1 + ma.sum(axis=1, keepdims=True) + ma @ powers[:q]
     # Below the last node the terms fall geometrically.
     terms[:, -1:] /= -np.expm1(2 * _NODE_SPACING * (d - 0.5))
-    return (np.sin(math.pi * d) * (terms @ waves))[..., None]
+    return terms, phi, waves
+
+
+def cross_covariance_slopes(d: Array, ar: Array, cross: Array, by_cross: Array, by_first: Array) -> Array:
+    """For one model without an MA part, a gradient by its AR coefficients.
+
+    It follows from those by `cross`, which starts at lag 0, and by the covariance matrix of p values.
+    """
+    p, count, lags = ar.shape[1], cross.shape[1], np.arange(ar.shape[1] + 1)
+    distances = abs(lags[:, None] - lags)
+    by_own = np.bincount(distances[:p, :p].ravel(), by_first.ravel(), p + 1)
+    by_head = solve(_yule_walker(ar, p)[0].T, by_own)
+    slopes = by_head @ first_acovf(ar, ar[:, :0], cross, p)[0][0, distances[:, 1:]]
+    by_cross = np.append(by_cross[: p + 1] + by_head, by_cross[p + 1 :])
+    by_input = scipy.signal.lfilter([1.0], ar_polynomial(ar[0]), by_cross)
+    (terms,), (phi,), waves = _far_terms(d, ar, ar[:, :0], count)
+    slopes += np.correlate(np.append(cross[0, 1:], terms @ waves), by_input)
+    by_far = waves @ (hankel(ar, p)[0] @ by_input[: -p - 1 : -1])
+    return slopes + (_quadrature(count, p, 0)[1] + 1) @ (terms * by_far / phi)
 
 
 @lru_cache(maxsize=4)
@@ -90,12 +115,16 @@ def first_acovf(ar: Array, ma: Array, cross: Array, nlags: int) -> tuple[Array, 
     driving = correlate(cross, ma_polynomial(ma)[:, ::-1]) if ma.shape[1] else cross
     if nlags == ar.shape[1] == 1:
         return (driving[:, :2] + ar * driving[:, 1::-1]) / ((1 - ar) * (1 + ar)), driving
+    return solve(_yule_walker(ar, nlags), driving[:, : nlags + 1, None])[..., 0], driving
+
+
+def _yule_walker(ar: Array, nlags: int) -> Array:
     phi, lags = np.zeros((len(ar), 2 * nlags + 2)), np.arange(nlags + 1)
     phi[:, 0], phi[:, 1 : ar.shape[1] + 1] = 1.0, -ar
     # Equation k has lag j from the powers k - j and k + j of B. Negative powers land on the zeros at the end.
     equations = phi[:, lags[:, None] - lags]
     equations[..., 1:] += phi[:, lags[:, None] + lags[1:]]
-    return solve(equations, driving[:, : nlags + 1, None])[..., 0], driving
+    return equations
 
 
 def arfima_acovf(d: float, ar: Array, ma: Array, nlags: int) -> Array:
