@@ -27,7 +27,7 @@ class ARFIMAGrams:
         (k, n), (models, p), (_, q) = series.shape, ar.shape, ma.shape
         self._d, self._ar, self._ma, hidden, length = d, ar, ma, p + q, n + q - p
         self._whitener, self._x = whitener, x = NoiseWhitener(d, length), _undo_ma(ma, series)
-        # The rows: the covariances of u with each first value, the effect of each unknown on u, and the series.
+        # The rows: the covariances of u with each first value, each unknown's effect on u, and the series.
         rows, joint = np.empty((models, hidden + k, length)), np.zeros((models, hidden + k, hidden + k))
         if p:
             noise = np.multiply(x[..., p - 1 : -1], -ar[:, :1, None], out=rows[:, p:])
