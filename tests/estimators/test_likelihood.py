@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.linalg import toeplitz
 
+from sklm._estimation.arfima.derivatives import hessian_of, surface_of
 from sklm._estimation.arfima.objective import Objective
 from sklm._estimation.arfima.space import ARFIMASpace, OpenBox
 from sklm._estimation.curvature import numerical_hessian
@@ -39,10 +40,9 @@ def test_holding_many_regressors_gives_the_same_gradient():
     y = ARFIMA(0.2, [0.3]).sample(400, random_state=1) + regressors.sum(axis=0)
     objective = Objective("mle", ARFIMASpace(1, 1), Sample.of(y, regressors, Mean()))
     x, moves = np.array([0.1, 0.2, -0.3]), 1e-5 * np.eye(3)
-    surface = objective.surface(box := OpenBox(objective.space), np.full(3, 400.0))
+    surface = objective.differences(lambda points: points, np.full(3, 400.0))
     surface.value(x)
-    above, below = objective(box.fold(x + moves)), objective(box.fold(x - moves))
-    assert_allclose(surface.gradient(x), (above - below) / 2e-5, atol=5e-3)
+    assert_allclose(surface.gradient(x), (objective(x + moves) - objective(x - moves)) / 2e-5, atol=5e-3)
 
 
 @pytest.mark.parametrize(
@@ -64,10 +64,45 @@ def test_the_exact_gradient_is_the_slope_of_the_likelihood(p, q, d, n, missing, 
 
 
 @pytest.mark.parametrize("d", [None, 0.1])
-def test_the_curvature_from_gradients_is_that_from_values(d):
+def test_the_gradient_and_the_curvature_of_a_search_are_those_from_values(d):
     space = ARFIMASpace(5, 4, d)
     objective = Objective("mle", space, Sample(ARFIMA(0.3).sample(200, random_state=0), np.ones((1, 200))))
     box, point = OpenBox(space), np.random.default_rng(0).uniform(-0.4, 0.4, space.size)
     steps = np.full(space.size, 2e-4)
     expected = numerical_hessian(lambda z: objective(box.fold(z)), point, steps)
-    assert_allclose(objective.hessian(box, point, steps), expected, atol=1e-3)
+    assert_allclose(hessian_of(objective, box, point, steps), expected, atol=1e-3)
+    surface, moves = surface_of(objective, box, expected.diagonal()), 1e-5 * np.eye(space.size)
+    surface.value(point)
+    found = surface.gradient(point)
+    above, below = objective(box.fold(point + moves)), objective(box.fold(point - moves))
+    assert_allclose(found, (above - below) / 2e-5, atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    "x",
+    [
+        [0.3, 0.5, -0.2, 0.4, 0.1],
+        [0.499, 0.999, 0.0, 0.3, 0.0],
+        [-0.99, 0.9921, 0.2219, 0.9998, -0.99999],
+        [-0.8438, 0.9322, 0.99999, -0.99999, -0.2612],
+    ],
+)
+def test_a_solver_has_the_likelihood_of_the_search_even_beside_unit_roots(x):
+    space, sample = ARFIMASpace(2, 2), Sample(ARFIMA(-0.4).sample(900, random_state=0), np.ones((1, 900)))
+    d, ar, ma = space.unpack(np.array(x))
+    expected = Objective("mle", space, sample).loglik(np.array(x))
+    assert sample.loglik(ARFIMA(d, ar.tolist(), ma.tolist())) == pytest.approx(expected, abs=1e-8)
+
+
+def test_no_digit_depends_on_what_solvers_of_the_same_process_were_asked_before():
+    series = np.random.default_rng(0).normal(size=(2, 300))
+
+    def answers():
+        solver = ARFIMA(0.31, [0.42], [-0.13]).solver()
+        return solver.gram(series)[0], solver.extend(series, 5), solver.inverse_column(300)
+
+    first = answers()
+    other = ARFIMA(0.31, [0.42], [-0.13], sigma2=3.0).solver()
+    other.extend(series[:, :200], 141), other.innovations(series), other.gram(series[:, :299])
+    for before, after in zip(first, answers(), strict=True):
+        np.testing.assert_array_equal(before, after)

@@ -18,6 +18,7 @@ from ..curvature import CURVATURE_STEP, invert_information
 from ..optimise import Minimum
 from ..profile import MemoryProfile, Mode
 from ..whittle import FINE_BINS, whittle_terms
+from .derivatives import hessian_of
 from .modes import handicap, search, whittle_modes
 from .nested import beat_nested
 from .objective import Objective
@@ -77,7 +78,7 @@ class ARFIMAFit:
             objective, point = Objective(self.method, self.space, self.sample, self.skip), box.unfold(self.x)
             stretch = np.outer(*[box.slopes(point)] * 2)
             steps = CURVATURE_STEP / np.sqrt(np.maximum((expected * stretch).diagonal(), 1.0))
-            covariance = invert_information(objective.hessian(box, point, steps) / stretch)
+            covariance = invert_information(hessian_of(objective, box, point, steps) / stretch)
         return invert_information(expected) if covariance is None else covariance
 
     def standard_errors(self, m: int | None = None) -> Array:

@@ -9,6 +9,7 @@ from ..._model import Sample
 from ..._typing import Array
 from ..optimise import Minimum, quasi_newton
 from ..whittle import polish
+from .derivatives import surface_of
 from .objective import Objective
 from .roots import MIMICKING_ROOT, MIMICRY_HANDICAP, largest_real_root
 from .screening import WHITTLE_MARGIN, screen, whittle_curvature
@@ -72,7 +73,7 @@ def climb(
 
     for start, hessian in zip(points + refine * steps, hessians, strict=True):
         start = np.minimum(np.maximum(start, bounds[0]), bounds[1])
-        surface = objective.surface(box, hessian.diagonal())
+        surface = surface_of(objective, box, hessian.diagonal())
         found = quasi_newton(surface, start, hessian, bounds, to_beat=to_beat, leftover=leftover)
         if not is_known(found.x):
             ends.append(found)

@@ -16,15 +16,13 @@ from ..._numerics.solvers.arfima_gram import ARFIMAGrams
 from ..._numerics.solvers.gaussian import Decomposition, decompose
 from ..._numerics.spectra.band import Band
 from ..._typing import Array
-from ..curvature import numerical_hessian
-from ..optimise import FiniteDifferences, Surface, difference_steps
-from .space import ARFIMASpace, OpenBox
+from ..optimise import FiniteDifferences
+from .space import ARFIMASpace
 
 _CELLS_PER_BATCH = 130_000
 _CELLS_PER_CALL = 15_000  # working through this many costs about as much as the overhead of one more batch
 _MANY_COEFFICIENTS = 4  # from here on, their exact gradient is quicker than a difference for each
 _PERSISTENT = 0.3  # a series is, from this autocorrelation at lag 1 on
-_MOST_FOR_SECOND_DIFFERENCES = 8  # parameters: their cost grows with the square
 _LARGEST_HEAP_BLOCK = 2_000_000  # in cells
 
 
@@ -87,30 +85,9 @@ class Objective:
         n_counted = len(self._rows) - len(sample.kept) - 1 + n_restricted
         return self.space.jacobian(x)[n_d:, n_d:] @ self._work.slopes(n_counted, sample.n_obs - n_restricted)
 
-    def hessian(self, box: OpenBox, point: Array, steps: Array) -> Array:
-        """In the coordinates of the box, by central differences with the given steps."""
-        if not self.has_slopes or self.space.size <= _MOST_FOR_SECOND_DIFFERENCES:
-            return numerical_hessian(lambda z: self(box.fold(z)), point, steps)
-        n_d, hessian = self.space.n_d, np.zeros((len(point), len(point)))
-        for row, move, step in zip(hessian, np.diag(steps), steps, strict=True):
-            for sign in (1, -1):
-                z = point + sign * move
-                if not np.isfinite(self(box.fold(z)[None])[0]):
-                    return np.full(hessian.shape, np.inf)
-                row[n_d:] += sign / (2 * step) * self.slopes(box.fold(z)) * box.slopes(z)[n_d:]
-        if n_d:
-            along_d = point + np.outer([-1, 0, 1], np.eye(1, len(point)) * steps[0])
-            hessian[0, 0], hessian[1:, 0] = (
-                self(box.fold(along_d)) @ [1, -2, 1] / steps[0] ** 2,
-                hessian[0, 1:],
-            )
-        return (hessian + hessian.T) / 2
-
-    def surface(self, box: OpenBox, curvature: Array) -> Surface:
-        """For `quasi_newton`, in the coordinates of the box."""
-        if self.has_slopes:
-            return _Sloped(self, box, curvature[0])
-        sample, size, fold = self.sample, self.space.size, box.fold
+    def differences(self, fold: Callable[[Array], Array], curvature: Array) -> FiniteDifferences:
+        """For `quasi_newton`, in the coordinates that `fold` maps to the space."""
+        sample, size = self.sample, self.space.size
         spared = size * len(sample.kept) * len(sample.residuals)
         if self.method == "mle" and not len(sample.missing) and spared > _CELLS_PER_CALL:
             return FiniteDifferences(
@@ -163,23 +140,3 @@ class Objective:
         noise = fractional_filter(self.sample.residuals / self._unit, d)
         errors = rational_filter(ar_polynomial(ar), ma_polynomial(ma), noise)[self._skip :]
         return 0.5 * len(errors) * math.log(errors @ errors / len(errors) + TINY)
-
-
-class _Sloped:
-    """A `Surface` with the exact gradient by the AR and MA parts, and a difference for d."""
-
-    def __init__(self, objective: Objective, box: OpenBox, curvature_of_d: float) -> None:
-        self._objective, self._box, self._curvature = objective, box, curvature_of_d
-
-    def value(self, z: Array) -> float:
-        self._value = float(self._objective(self._box.fold(z)[None])[0])
-        return self._value
-
-    def gradient(self, z: Array) -> Array:
-        objective, box = self._objective, self._box
-        slopes = objective.slopes(box.fold(z)) * box.slopes(z)[objective.space.n_d :]
-        if not objective.space.n_d:
-            return slopes
-        step = difference_steps(np.array(self._curvature))
-        moved = objective(box.fold(z + step * np.eye(1, len(z))))
-        return np.append((moved - self._value) / step - step * self._curvature / 2, slopes)

@@ -8,20 +8,20 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from scipy.linalg import lapack
 
 from ..._typing import Array
 from ..filters.polynomials import ar_polynomial, ma_polynomial, rational_filter
+from ..small import solve
 from ..spectra.arfima import cross_covariance, first_acovf, hankel, noise_acovf
 from .arfima_gram import TRICKLE, ARFIMAGrams
 from .low_rank import filter_sequentially
 from .noise import NoiseWhitener
-from .solver import singular_error
 
 # For a series up to this long the filters are kept, with room for this share of steps to come.
 _LONGEST_KEPT, _SPARE_SHARE, _SPARE_STEPS = 4_096, 1 / 32, 32
-# Woodbury's identity loses digits as the variance of the start values grows. Up to this, it keeps twelve.
-_WELL_CONDITIONED = 100.0
+# Woodbury's identity loses digits as the start values' variance and the squares of their echoes grow. Up to
+# these sizes, a log-likelihood is good to 1e-9.
+_LARGEST_PRIOR, _LARGEST_ECHO = 100.0, 10.0
 
 
 class _Filters:
@@ -32,7 +32,7 @@ class _Filters:
         self.whitener, loadings = NoiseWhitener(column, length), np.zeros((1, 2 * r, length))
         #: The 2r echoes, whitened, and the matrix that weighs them.
         self.loadings, self.prior = loadings[0], np.zeros((2 * r, 2 * r))
-        self._eye, self._last = np.eye(2 * r), (0, self.prior, 0.0)
+        self._eye = np.eye(2 * r)
         if r:
             impulse = np.full(length, TRICKLE)
             impulse[0] = 1.0
@@ -40,20 +40,22 @@ class _Filters:
             for start in range(min(r, length)):
                 loadings[0, start, start:] = echo[: length - start]
             self.prior[:r, r:] = self.prior[r:, :r] = self._eye[:r, :r]
-            self.prior[:r, :r] = _start_covariances(column, np.array([ar]), np.array([ma]), loadings[:, r:])[
-                0
-            ]
+            own = _start_covariances(column, np.array([ar]), np.array([ma]), loadings[:, r:])
+            self.prior[:r, :r] = own[0]
             self.whitener.whiten(loadings)
 
-    def given(self, n: int) -> tuple[Array, float]:
-        """The matrix that weighs the echoes once n values are known, and their share of the determinant."""
-        if (last := self._last)[0] != n and len(self.prior):
-            past = self.loadings[:, :n]
-            factors, _, weights, failed = lapack.dgesv(self._eye + self.prior @ (past @ past.T), self.prior)
-            if failed:
-                raise singular_error()
-            last = self._last = n, weights, sum(math.log(abs(pivot)) for pivot in factors.diagonal().tolist())
-        return last[1:]
+    def are_well_conditioned(self) -> bool:
+        echoes = self.loadings.ravel()
+        return self.prior.max(initial=0) < _LARGEST_PRIOR and echoes @ echoes < _LARGEST_ECHO
+
+    def core(self, n: int) -> Array:
+        """Woodbury's small matrix, for the first n values."""
+        past = self.loadings[:, :n]
+        return self._eye + self.prior @ (past @ past.T)
+
+    def start(self, n: int, products: Array) -> Array:
+        """The expected weights of the echoes, from their `products` with n whitened values."""
+        return solve(self.core(n), self.prior @ products)
 
 
 # A fit, its forecasts and their intervals ask for the same filters, through solvers of different variance.
@@ -72,10 +74,11 @@ class ARFIMASolver:
         if n <= len(ar):
             errors, variances = self.innovations(series)
             return errors / variances @ errors.T, float(np.log(variances).sum())
-        if n <= _LONGEST_KEPT and (filters := self._filters(n)).prior.max(initial=0) < _WELL_CONDITIONED:
-            white, (weights, logdet) = self._whiten(series, filters.whitener)[:, :n], filters.given(n)
-            side = white @ filters.loadings[:, :n].T
-            gram, logdet = white @ white.T - side @ weights @ side.T, logdet + filters.whitener.logdet(n)[0]
+        if n <= _LONGEST_KEPT and (filters := self._filters(n)).are_well_conditioned():
+            white = self._whiten(series, filters.whitener)[:, :n]
+            products = filters.loadings[:, :n] @ white.T
+            gram = white @ white.T - products.T @ filters.start(n, products)
+            logdet = filters.whitener.logdet(n)[0] + np.linalg.slogdet(filters.core(n))[1]
         else:
             (gram,), (logdet,) = ARFIMAGrams(np.array([[d]]), np.array([ar]), np.array([ma]), series).grams()
         return gram / self._sigma2, float(logdet) + n * math.log(self._sigma2)
@@ -92,19 +95,16 @@ class ARFIMASolver:
         """The first column of ``inv(S)``, which is its last one reversed."""
         filters = self._filters(n)
         whitener, past = filters.whitener, filters.loadings[:, :n]
-        backward = (filters.given(n)[0] @ -past[:, -1] @ past)[::-1]
+        backward = (-filters.start(n, past[:, -1]) @ past)[::-1]
         backward[0] += 1.0
         noise = whitener.transposed(backward[None, None])[0, 0]
         return rational_filter(self._phi, self._theta, noise) / (whitener.scales[0, n - 1] * self._sigma2)
 
     def extend(self, series: Array, steps: int) -> Array:
         filters = self._filters(n := series.shape[1], steps)
-        white, loadings, coming = (
-            self._whiten(series, filters.whitener),
-            filters.loadings,
-            slice(n, n + steps),
-        )
-        expected = white[:, :n] @ loadings[:, :n].T @ filters.given(n)[0].T @ loadings[:, coming]
+        white = self._whiten(series, filters.whitener)
+        loadings, coming = filters.loadings, slice(n, n + steps)
+        expected = filters.start(n, loadings[:, :n] @ white[:, :n].T).T @ loadings[:, coming]
         # Zeros stood in for the future. The filters are causal, so their inverse over the last
         # rows alone turns the gap between expected and found values into the forecast.
         gap = expected - white[:, coming]

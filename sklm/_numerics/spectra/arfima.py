@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 from scipy.special import gamma
 
-from ..._typing import Array
+from ..._typing import Array, Indices
 from ..filters.polynomials import ar_polynomial, ma_polynomial
 from ..small import solve
 
@@ -85,8 +85,8 @@ def cross_covariance_slopes(d: Array, ar: Array, cross: Array, by_cross: Array, 
     It follows from those by `cross`, which starts at lag 0, and by the covariance matrix of p values.
     """
     p, count, lags = ar.shape[1], cross.shape[1], np.arange(ar.shape[1] + 1)
-    distances = abs(lags[:, None] - lags)
-    by_own = np.bincount(distances[:p, :p].ravel(), by_first.ravel(), p + 1)
+    distances: Indices = np.abs(lags[:, None] - lags)
+    by_own = np.bincount(distances[:p, :p].ravel(), by_first.ravel(), p + 1).astype(np.float64)
     by_head = solve(_yule_walker(ar, p)[0].T, by_own)
     slopes = by_head @ first_acovf(ar, ar[:, :0], cross, p)[0][0, distances[:, 1:]]
     by_cross = np.append(by_cross[: p + 1] + by_head, by_cross[p + 1 :])
