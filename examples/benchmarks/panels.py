@@ -54,7 +54,7 @@ def speed(quick: bool) -> None:
         (FractionalDifferencer(), n_series, "ragged"),
         (HARFeatures(), n_series, "balanced"),
         (LogSquaredReturns(), n_series, "balanced"),
-        *((FractionalDifferencer(test), n_series // 10, "balanced") for test in ("adf", "pp", "kpss")),
+        *((FractionalDifferencer(test), n_series, "balanced") for test in ("adf", "pp", "kpss")),
     ]
     rows = []
     for test in ("adf", "kpss"):  # so that no import is timed

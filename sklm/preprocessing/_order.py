@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ from .._limits import MAX_WINDOW, MIN_ROWS
 from .._numerics.filters.causal import fill_forward
 from .._numerics.filters.difference_filter import DifferenceFilter, window_for_threshold
 from .._numerics.filters.fractional import weight_of_first
+from .._numerics.filters.scan import OrderScan
 from .._numerics.prediction.missing import observed_span
 from .._series import Table
 from .._series.training import check_estimable
@@ -54,7 +56,7 @@ class FilterSettings:
             return np.tile(self._given(tables[0]), (len(tables), 1))
         # A test finds the least d that a series needs, so a shared one must reach the largest of them.
         pool = np.max if isinstance(self.d, str) and self.d in TEST_NAMES else np.median
-        return estimate_columns(tables, self._estimate, pool, pooled, "d")
+        return estimate_columns(tables, partial(self._estimate, OrderScan()), pool, pooled, "d")
 
     def centres(self, values: Array, d: Array) -> Array:
         """What to subtract from each column; NaN for one without values."""
@@ -93,7 +95,7 @@ class FilterSettings:
             )
         return np.full(len(table.values), given)
 
-    def _estimate(self, y: Array, where: str) -> float:
+    def _estimate(self, scan: OrderScan, y: Array, where: str) -> float:
         check_estimable(y, where)
         observed = y[~np.isnan(y)]
         if not isinstance(self.d, str):
@@ -101,17 +103,17 @@ class FilterSettings:
                 return float(fit_memory(self.d, observed).d_)
             except ValueError as error:
                 raise ValueError(f"d could not be estimated for {where}: {error}") from error
-        return (
-            robust_memory(observed) if self.d == "auto" else self._search(y[observed_span(y)], self.d, where)
-        )
+        if self.d == "auto":
+            return robust_memory(observed)
+        return self._search(scan, y[observed_span(y)], self.d, where)
 
-    def _search(self, y: Array, test: str, where: str) -> float:
-        observed, held = ~np.isnan(y), fill_forward(y)
+    def _search(self, scan: OrderScan, y: Array, test: str, where: str) -> float:
+        observed, apply = ~np.isnan(y), scan.of(fill_forward(y))
         mean = y[observed].mean()
 
         def difference(d: float) -> Array:
             centre = 0.0 if self.center is None else mean + self._share_of_first(d) * (y[0] - mean)
-            return DifferenceFilter(d, self.width(d)).apply(held - centre)[observed]
+            return apply(DifferenceFilter(d, self.width(d)), centre)[observed]
 
         window = self.width(_TYPICAL_D)
         n_filling = window - 1 if window and 2 * window + MIN_ROWS <= observed.sum() else 0

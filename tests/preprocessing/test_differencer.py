@@ -2,6 +2,7 @@
 
 import pickle
 import warnings
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -27,6 +28,8 @@ from sklm import (
     simulate,
 )
 from sklm._estimation.hypothesis.dickey_fuller import adf_statistic, kpss_statistic, pp_statistic
+from sklm._numerics.filters.difference_filter import DifferenceFilter
+from sklm._numerics.filters.scan import OrderScan
 from tests import dense
 
 pytestmark = pytest.mark.filterwarnings("ignore:adfuller currently returns")
@@ -149,6 +152,16 @@ def test_a_search_finds_the_smallest_d_that_passes(test, level, passes):
     assert found
     assert lower
     assert not any(lower)
+
+
+@given(st.lists(st.integers(10, 400), min_size=2, max_size=4), st.sampled_from([None, 5, 150]))
+def test_a_scan_shares_its_filters_between_series_of_any_length(lengths, window):
+    scan = OrderScan()
+    for n, (d, centre) in product(lengths, [(0.3, 0.0), (1.0, 2.0), (1.4, 2.0)]):
+        y = simulate.arfima(n, 1.0, random_state=n)
+        weights = (-1.0) ** np.arange(window or n) * binom(d, np.arange(window or n))
+        found = scan.of(y)(DifferenceFilter(d, window), centre)
+        assert_allclose(found, np.convolve(y - centre, weights)[:n], atol=1e-10)
 
 
 @pytest.mark.parametrize(

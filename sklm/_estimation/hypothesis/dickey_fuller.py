@@ -142,11 +142,13 @@ def _factor(level: Array, lags: int) -> Array:
     for row, column in enumerate([np.ones(len(previous)), previous]):
         gram[row, 2:] = gram[2:, row] = np.correlate(changes, column)[::-1]
         gram[row, :2] = column.sum(), column @ previous
-    products = gram[2:, 2:]
-    products[0] = products[:, 0] = np.correlate(changes, changes[lags:])[::-1]
     # Moving both lags up by one slides the window back a row: one product enters, one leaves.
     entering, leaving = changes[:lags][::-1], changes[len(changes) - lags :][::-1]
-    for lag, change in enumerate(np.outer(entering, entering) - np.outer(leaving, leaving)):
-        products[lag + 1, 1:] = products[lag, :-1] + change
+    slides = np.zeros((lags + 2, lags + 1))
+    slides[0] = np.correlate(changes, changes[lags:])[::-1]
+    slides[1:-1, 1:] = entering[:, None] * entering - leaving[:, None] * leaving
+    # In rows that are one longer, each diagonal of the upper triangle is a column.
+    products = slides.reshape(lags + 1, -1).cumsum(axis=0).reshape(slides.shape)[:-1]
+    gram[2:, 2:] = np.where(np.tri(lags + 1, dtype=bool), products.T, products)
     order = [0, 1, *range(3, lags + 3), 2]
     return np.linalg.cholesky(gram.take(order, 0).take(order, 1))
