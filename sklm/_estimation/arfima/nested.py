@@ -13,7 +13,7 @@ from .screening import grid_of
 from .space import ARFIMASpace
 
 _HIGHEST_ORDER = 3  # of the nested models that are fitted
-_WITHIN_REACH = 4.0  # in log-likelihood: a nested fit that trails by more than this stops short
+_WITHIN_REACH = 1.0  # in log-likelihood: a nested fit that trails by more than this stops short
 # A nested model is not fitted if it trails by this much on Whittle's grid: one of lower order, and the one
 # with d = 0. Whittle's likelihood errs most at unit roots, which the second shares with the full model.
 _SAFE_LEADS = (5.0, 2.0)

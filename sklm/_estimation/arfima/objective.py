@@ -22,7 +22,8 @@ from .space import ARFIMASpace
 _CELLS_PER_BATCH = 130_000
 _CELLS_PER_CALL = 15_000  # working through this many costs about as much as the overhead of one more batch
 _MANY_COEFFICIENTS = 4  # from here on, their exact gradient is quicker than a difference for each
-_PERSISTENT = 0.3  # a series is, from this autocorrelation at lag 1 on
+# Autocorrelations at lag 1: above the first a series is persistent, and below the second overdifferenced.
+_PERSISTENT, _OVERDIFFERENCED = 0.3, -0.2
 _LARGEST_HEAP_BLOCK = 2_000_000  # in cells
 
 
@@ -36,8 +37,6 @@ class Objective:
     def __init__(self, method: str, space: ARFIMASpace, sample: Sample, skip: int = 0) -> None:
         self.method, self.space, self.sample, self._skip = method, space, sample, skip
         self.is_exact, self._unit = method != "css", sample.spread or 1.0
-        #: Only the plain exact likelihood feels the variance of the sample mean.
-        self.sees_mean = method == "mle"
         self.offset = (sample.n_obs - (method == "reml") * len(sample.kept)) * math.log(self._unit)
         cells = sample.n_cells + (space.p + space.q) * len(sample.residuals)
         self._batch = 1 if sample.has_many_gaps else max(_CELLS_PER_BATCH // cells, 1)
@@ -56,19 +55,39 @@ class Objective:
         return self._in_batches(self._decompose, points)
 
     @cached_property
+    def _transform(self) -> str:
+        """Fourier's transform joins the two ends of a series, which in a persistent one makes a jump.
+
+        The cosine transform mirrors them, and differencing turns it into the sine transform.
+        """
+        # Two MA roots can pair with AR roots at any frequency, where mirroring gains nothing.
+        if self.space.q > 1:
+            return "fourier"
+        errors = self.sample.residuals / self._unit
+        correlation = errors[1:] @ errors[:-1] / len(errors)
+        if correlation < _OVERDIFFERENCED and self.sample.differences.n_plain:
+            return "sine"
+        return "fourier" if correlation < _PERSISTENT else "cosine"
+
+    @property
+    def sees_mean(self) -> bool:
+        """Whether `band` starts with the sample mean, whose variance only "mle" feels."""
+        return self.method == "mle" and self._transform != "sine"
+
+    @cached_property
     def band(self) -> Band:
         """The periodogram on which Whittle's objective comes nearest to this one."""
-        sample, n = self.sample, len(self.sample.residuals)
-        errors = sample.residuals / self._unit
-        # Two MA roots can pair with AR roots at any frequency, where mirroring gains nothing.
-        if self.space.q > 1 or errors[1:] @ errors[:-1] < _PERSISTENT * n:
-            return sample.band_with_mean if self.sees_mean else sample.band
-        # The Fourier transform joins the two ends of a series, and in a persistent one that makes a jump.
-        # The cosine transform mirrors them. Its first term is the mean, placed as in `band_with_mean`.
-        freq = np.arange(n) * (math.pi / n)
-        freq[0] = math.e / n
-        parts = freq, fft.dct(errors, norm="ortho") ** 2 / (2 * math.pi), np.full(n, 0.5)
-        return Band(*(part[0 if self.sees_mean else 1 :] for part in parts))
+        if self._transform == "fourier":
+            return self.sample.band_with_mean if self.sees_mean else self.sample.band
+        errors = self.sample.residuals / self._unit
+        n = len(errors)
+        if self._transform == "sine":
+            freq, terms = np.arange(1, n + 1) * (math.pi / (n + 1)), fft.dst(errors, 1, norm="ortho")
+        else:
+            freq, terms = np.arange(n) * (math.pi / n), fft.dct(errors, norm="ortho")
+            freq[0] = math.e / n  # the mean, placed as in `band_with_mean`
+            freq, terms = (freq, terms) if self.sees_mean else (freq[1:], terms[1:])
+        return Band(freq, terms**2 / (2 * math.pi), np.full(len(freq), 0.5))
 
     def within(self, space: ARFIMASpace) -> "Objective":
         """The same objective on another space."""
