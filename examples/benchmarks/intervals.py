@@ -26,7 +26,7 @@ from sklm.processes import ARFIMA
 LEVELS = [0.8, 0.95]
 STEPS = 20
 STATIONARY = [(0.1, 0), (0.3, 0), (0.45, 0), (0.3, -0.4), (0.1, 0.5), (0.3, 0.3), (0.4, 0.3), (0.4, 0.6)]
-WANDERING = [(0.7, 0), (1.0, 0), (0.8, 0.3)]
+WANDERING = [(0.7, 0), (1.0, 0), (0.6, 0.3), (0.8, 0.3), (1.0, 0.3), (0.8, 0.6)]
 
 
 def chances(table: pd.DataFrame, mean: np.ndarray, deviation: np.ndarray) -> np.ndarray:

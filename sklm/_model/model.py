@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import NamedTuple, Protocol
 
@@ -161,6 +161,14 @@ class Model(ProcessFit):
         """None unless the search has a method of this name, and the data identify the parameters."""
         find = getattr(self.search, "neighbourhood", None)
         return None if find is None else find(self.sample)
+
+    @cached_property
+    def second_choice(self) -> "tuple[Model, float] | None":
+        """A model with other differences that fits nearly as well, and its weight; if the search has one."""
+        find = getattr(self.search, "second_choice", None)
+        if find is None or (found := find(self.sample)) is None:
+            return None
+        return replace(self, **vars(found[0])), found[1]
 
     @cached_property
     def cache(self) -> dict[str, float]:

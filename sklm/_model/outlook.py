@@ -1,7 +1,7 @@
 """One model's forecast of some rows, and the size of its errors with and without those of the parameters."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
@@ -86,7 +86,17 @@ class Outlook:
 
     @cached_property
     def variances(self) -> Array:
-        """The mean squared distance from the forecast to the outcome, over all plausible parameters."""
+        """The mean squared distance from the forecast to the outcome, over all plausible models."""
+        if self.model.second_choice is None:
+            return self._variances_at_own_differences()
+        model, weight = self.model.second_choice
+        level = model.level(self.rows + self.offset, self.coming_regressors)
+        future = Future(model, model.errors_of(self.y, self.regressors, self.offset), self.rows, level)
+        other = replace(self, model=model, future=future)
+        distant = other.variances + (other.mean - self.mean) ** 2
+        return (1 - weight) * self._variances_at_own_differences() + weight * distant
+
+    def _variances_at_own_differences(self) -> Array:
         known, (found, tangents) = self.known_variances, doubt_of(self.model)
         forecasts = [self._under(other.solver, tangents) for other in found]
         total, own = np.zeros(len(known)), forecasts[0]

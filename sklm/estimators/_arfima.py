@@ -198,7 +198,7 @@ class ARFIMAForecaster(SeasonalBase):
                 space = seasons.space(ARFIMASpace(p, q, lowest_d=lowest_d))
                 return fit_seasonal(sample, space, self.method, skip)
 
-            return self._adopt_seasonal(choose_differences(sample, fit_at))
+            return self._adopt_seasonal(choose_differences(sample, fit_at).best)
         if isinstance(self.d, Real):
             return self._fit_at(sample, float(self.d))
         residuals = sample.standardised()

@@ -1,5 +1,6 @@
 """Intervals and quantiles under each method, against closed forms and dense computations."""
 
+import pickle
 import re
 
 import numpy as np
@@ -12,6 +13,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 from scipy.linalg import toeplitz
+from scipy.special import expit
 
 import sklm
 from sklm import ARFIMAForecaster
@@ -160,6 +162,26 @@ def test_tangents_pass_through_whole_differences():
 def test_tables_do_not_share_their_column_labels():
     MODEL.forecast_interval(2).columns.name = "changed"
     assert MODEL.forecast_interval(2).columns.name is None
+
+
+@pytest.mark.filterwarnings("ignore:The sign of d is in doubt", "ignore:.*is at the edge")
+@pytest.mark.parametrize("seed", [0, 3, 4])
+def test_a_rejected_difference_counts_by_its_likelihood(seed):
+    y = sklm.simulate.arfima(100, 0.45, random_state=seed)
+    model, level = ARFIMAForecaster().fit(y), ARFIMAForecaster(n_diffs=0).fit(y)
+    first = stats.norm.logpdf(y[0], level.intercept_, level.process_.acovf(0)[0] ** 0.5)
+    other, weight = model._model.second_choice
+    summed = ARFIMAForecaster(d=other.params["d"]).fit(y)
+    assert weight == pytest.approx(expit(summed.loglik_ - (level.loglik_ - first)), abs=1e-4)
+    found, own, distant = (one.forecast_interval(50) for one in (model, level, summed))
+    assert_allclose(found["mean"], own["mean"])
+    # With its d held, the other model's own variance is a lower bound.
+    least = (1 - weight) * own["se"] ** 2 + weight * (
+        distant["se"] ** 2 + (distant["mean"] - own["mean"]) ** 2
+    )
+    assert (found["se"] ** 2 > least)[5:].all()
+    assert (found["se"] ** 2 < 1.5 * least).all()
+    assert_allclose(pickle.loads(pickle.dumps(model)).forecast_interval(50), found)
 
 
 def test_default_intervals_cover_on_a_hundred_rows():

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Callable
-from typing import Protocol, TypeVar
+from dataclasses import replace
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
+from scipy.special import expit
 
 from ..._limits import MAX_DIFFERENCES
 from ..._model import Differences, Sample
@@ -28,6 +30,7 @@ _WANDERING_D = 0.75  # by local Whittle
 _LOWEST_DOUBTFUL_D = 0.35
 _OVERDIFFERENCED_D = -0.25
 _ROUGH_ALPHA = 0.6
+_LEAST_SHARE = 0.02  # of the likelihood, for a rejected difference to count in the intervals
 
 
 class _Space(Protocol):
@@ -58,6 +61,12 @@ class Fit(Protocol):
 _Fit = TypeVar("_Fit", bound=Fit)
 
 
+class Choice(NamedTuple, Generic[_Fit]):
+    best: _Fit
+    rejected: _Fit | None = None  # with one more difference, if that was tried
+    share: float = 0.0  # its likelihood over the sum of both
+
+
 def split_memory(d: float) -> tuple[float, int]:
     """The fractional part and the whole differences of d, clipped to the range that forecasts cover."""
     n_diffs = min(max(math.floor(d + 0.5), 0), MAX_DIFFERENCES)
@@ -73,12 +82,15 @@ def fit_with_differences(
         space = ARFIMASpace(p, q, lowest_d=lowest_d)
         return fit_arfima(sample, space, method, m, to_beat, skip, check_winner=True)
 
-    return choose_differences(sample, fit_at, m)
+    best, rejected, share = choose_differences(sample, fit_at, m)
+    if rejected is None or rejected.sample.is_explained or not share > _LEAST_SHARE:
+        return best
+    return replace(best, runner_up=(rejected.search(m), share))
 
 
 def choose_differences(
     sample: Sample, fit_at: Callable[[Sample, float, float], _Fit], m: int | None = None
-) -> _Fit:
+) -> Choice[_Fit]:
     """Fit the series as it is, and difference it only while that clearly fits the same data better.
 
     `fit_at` takes a sample, the lowest d to try, and a log-likelihood below which the fit is of no use.
@@ -91,9 +103,9 @@ def choose_differences(
         least = -MIMICRY_HANDICAP if largest_real_root(best.parameters[1]) > _NEAR_UNIT_ROOT else CLEAR_GAIN
         rival = fit_at(sample.with_plain_differences(n_diffs), -0.5, own + least)
         if not rival.loglik - own > _required_gain(best, rival):
-            break
+            return Choice(best, rival, float(expit(rival.loglik - own)))
         best = rival
-    return best
+    return Choice(best)
 
 
 def may_need_difference(fit: Fit, m: int | None = None) -> bool:

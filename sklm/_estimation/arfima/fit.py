@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..._model import Sample
+from ..._model import ProcessFit, Sample
 from ..._model.model import Neighbourhood
 from ..._numerics.solvers.arfima import ARFIMASolver
 from ..._numerics.spectra.band import Band
@@ -40,6 +40,7 @@ class ARFIMAFit:
     skip: int = 0
     #: Where other searches ended, each with the log-likelihood by which it trails.
     rivals: tuple[tuple[Array, float], ...] = ()
+    runner_up: "tuple[ARFIMASearch, float] | None" = None  # as in `ARFIMASearch`
 
     @cached_property
     def parameters(self) -> tuple[float, Array, Array]:
@@ -62,6 +63,14 @@ class ARFIMAFit:
         if self.known_loglik is not None:
             return self.known_loglik
         return Objective("mle", self.space, self.sample).loglik(self.x)
+
+    def search(self, m: int | None = None) -> "ARFIMASearch":
+        return ARFIMASearch(self.space, self.x, self.method, m, self.skip, self.runner_up)
+
+    def process_fit(self, m: int | None = None) -> ProcessFit:
+        d, ar, ma = self.parameters
+        process = ARFIMA(d, tuple(ar), tuple(ma))
+        return ProcessFit(process, self.params, differences=self.sample.differences, search=self.search(m))
 
     def information(self, m: int | None = None) -> Array:
         """Whittle's information in the search coordinates, from the first `m` Fourier frequencies."""
@@ -99,6 +108,16 @@ class ARFIMASearch:
     method: str
     m: int | None = None
     skip: int = 0
+    #: The fit with one more difference, if the data leave it some share of the likelihood, and that share.
+    runner_up: "tuple[ARFIMASearch, float] | None" = None
+
+    def second_choice(self, sample: Sample) -> tuple[ProcessFit, float] | None:
+        if self.runner_up is None:
+            return None
+        other, share = self.runner_up
+        sample = sample.with_plain_differences(sample.differences.n_plain + 1)
+        fit = ARFIMAFit(other.space, other.x, sample, other.method, skip=other.skip)
+        return fit.process_fit(other.m), share
 
     def standard_errors(self, sample: Sample) -> dict[str, float]:
         errors = ARFIMAFit(self.space, self.x, sample, self.method, skip=self.skip).standard_errors(self.m)

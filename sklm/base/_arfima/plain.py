@@ -7,7 +7,7 @@ from typing import cast
 import numpy as np
 
 from ..._constraints import integer, one_of
-from ..._estimation.arfima.fit import ARFIMAFit, ARFIMASearch, spare_observations
+from ..._estimation.arfima.fit import ARFIMAFit, spare_observations
 from ..._estimation.arfima.rivals import rival_memory
 from ..._estimation.arfima.roots import warn_of_roots
 from ..._estimation.arfima.space import CSS_HIGHEST_D, LOWEST_D, REML_EDGE
@@ -65,11 +65,7 @@ class ARFIMABase(BaseForecaster):
         _warn_if_doubtful(fit)
         if getattr(self, "method", None) == "mle":
             _warn_of_rival(fit)
-        process, search = (
-            ARFIMA(fraction, tuple(self.ar_), tuple(self.ma_)),
-            ARFIMASearch(fit.space, fit.x, fit.method, m, fit.skip),
-        )
-        found = ProcessFit(process, fit.params, differences=fit.sample.differences, search=search)
+        found = fit.process_fit(m)
         return with_restricted_variance(found, fit.sample) if fit.method == "reml" else found
 
     def _adopt_noisy(self, fit: ProcessFit) -> ProcessFit:
