@@ -164,7 +164,7 @@ class Model(ProcessFit):
 
     @cached_property
     def second_choice(self) -> "tuple[Model, float] | None":
-        """A model with other differences that fits nearly as well, and its weight; if the search has one."""
+        """A model that the search rejected but the data allow, if it has one, and its weight."""
         find = getattr(self.search, "second_choice", None)
         if find is None or (found := find(self.sample)) is None:
             return None

@@ -93,7 +93,8 @@ class Outlook:
         level = model.level(self.rows + self.offset, self.coming_regressors)
         future = Future(model, model.errors_of(self.y, self.regressors, self.offset), self.rows, level)
         other = replace(self, model=model, future=future)
-        distant = other.variances + (other.mean - self.mean) ** 2
+        # Only models of volatility differ in their noise, and their readout takes out that of the first.
+        distant = other.variances + (other.mean - self.mean) ** 2 + _noise(self.model) - _noise(model)
         return (1 - weight) * self._variances_at_own_differences() + weight * distant
 
     def _variances_at_own_differences(self) -> Array:
@@ -160,6 +161,10 @@ class Outlook:
         if self.through is None:
             return np.cumsum(response**2)[self.leads]
         return (self.through(np.triu(toeplitz(response))[:, self.leads]) ** 2).sum(axis=0)
+
+
+def _noise(model: Model) -> float:
+    return getattr(model.profile.process, "noise_variance", 0.0)
 
 
 def _filtered(filters: Array, series: Array, length: int) -> Array:

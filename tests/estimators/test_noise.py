@@ -163,6 +163,19 @@ def test_constant_volatility_is_reported():
     assert_allclose(model.forecast(2), 2, rtol=0.03)
 
 
+@pytest.mark.filterwarnings("ignore:The returns show no significant clustering")
+def test_intervals_allow_for_clustering_too_weak_to_be_significant():
+    covered = []
+    for seed in range(30):
+        volatility = np.exp(ARFIMA(0.4, sigma2=0.6).sample(320, random_state=seed) / 2)
+        model = LMSVForecaster().fit(volatility[:300] * np.random.default_rng(100 + seed).normal(size=300))
+        if model.d_ == 0:
+            table = model.forecast_interval(20, level=0.8)
+            covered.append((table["lower"] < volatility[300:]) & (volatility[300:] < table["upper"]))
+    assert len(covered) > 15
+    assert np.mean(covered) == pytest.approx(0.8, abs=0.1)
+
+
 @pytest.mark.parametrize("cls", [LMSVForecaster, LogSquaredReturns])
 def test_prices_in_place_of_returns_are_reported(cls):
     with pytest.warns(EstimationWarning, match="prices"):

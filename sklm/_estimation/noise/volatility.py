@@ -11,6 +11,7 @@ from ..._typing import Array
 from ..._warnings import warn
 from ...processes import ARFIMA
 from ..arfima.space import ARFIMASpace
+from .hidden import HiddenSignal
 from .space import NoisySpace
 from .whittle import describe, search_memory
 
@@ -50,7 +51,8 @@ def fit_volatility(sample: Sample, p: int, q: int, noise_variance: float | str |
     warn("The returns show no significant clustering of volatility, so it is taken as constant, with d = 0.")
     process = ARFIMA(0.0, sigma2=_NO_SIGNAL * variance, noise_variance=variance)
     errors = {"d": math.inf, "noise_variance": variance * math.sqrt(6 / sample.n_obs)}
-    return ProcessFit(process, {"d": 0.0, "noise_variance": variance}, errors, has_variance=True)
+    params = {"d": 0.0, "noise_variance": variance}
+    return ProcessFit(process, params, errors, has_variance=True, search=HiddenSignal())
 
 
 def smooth_noise(process: ARFIMA, errors: Array) -> tuple[Array, Array]:

@@ -88,6 +88,13 @@ class ARFIMABase(BaseForecaster):
         return super()._fit_explained()
 
 
+def warn_of_search(sample: Sample, converged: bool) -> None:
+    if sample.is_explained:
+        warn("The differenced series is fully explained by its mean, so no error is left to model.")
+    elif not converged:
+        warn("The likelihood search did not converge. The orders may be too high for this series.")
+
+
 def _warn_of_rival(fit: ARFIMAFit) -> None:
     if (rival := rival_memory(fit)) is not None:
         warn(
@@ -101,10 +108,7 @@ def _warn_if_doubtful(fit: ARFIMAFit) -> None:
     fraction, ar, ma = fit.parameters
     n_diffs = fit.sample.differences.n_plain
     d = fraction + n_diffs
-    if fit.sample.is_explained:
-        warn("The differenced series is fully explained by its mean, so no error is left to model.")
-    elif not fit.converged:
-        warn("The likelihood search did not converge. The orders may be too high for this series.")
+    warn_of_search(fit.sample, fit.converged)
     edge = min(0.5 - min(_EDGE, _EDGE_ROWS / fit.sample.n_obs), CSS_HIGHEST_D - _ON_BOUND / 10)
     if fit.space.n_d and fraction > (REML_EDGE if fit.method == "reml" else edge):
         warn(

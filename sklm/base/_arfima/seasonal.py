@@ -21,7 +21,7 @@ from ..._series.training import Training
 from ..._typing import Array
 from ..._warnings import warn
 from ...processes import ARFIMA, Seasonal
-from .plain import ARFIMABase, with_restricted_variance
+from .plain import ARFIMABase, warn_of_search, with_restricted_variance
 
 Periods: TypeAlias = float | Sequence[float] | None
 
@@ -175,10 +175,7 @@ def _check_range(scale: Scale, series: Table) -> None:
 
 def _warn_if_doubtful(fit: SeasonalFit) -> None:
     process: ARFIMA = fit.process
-    if fit.sample.is_explained:
-        warn("The differenced series is fully explained by its mean, so no error is left to model.")
-    elif not fit.converged:
-        warn("The likelihood search did not converge. The orders may be too high for this series.")
+    warn_of_search(fit.sample, fit.converged)
     sums = fit.space.memory_coordinates
     if (fit.x[sums] > fit.space.bounds()[1][sums] - _EDGE).any():
         warn(
