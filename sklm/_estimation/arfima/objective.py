@@ -5,7 +5,6 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-from scipy import fft
 
 from ..._model import Sample
 from ..._numerics.constants import TINY
@@ -17,13 +16,12 @@ from ..._numerics.solvers.gaussian import Decomposition, decompose
 from ..._numerics.spectra.band import Band
 from ..._typing import Array
 from ..optimise import FiniteDifferences
+from .periodograms import screening_band
 from .space import ARFIMASpace
 
 _CELLS_PER_BATCH = 130_000
 _CELLS_PER_CALL = 15_000  # working through this many costs about as much as the overhead of one more batch
 _MANY_COEFFICIENTS = 4  # from here on, their exact gradient is quicker than a difference for each
-# Autocorrelations at lag 1: above the first a series is persistent, and below the second overdifferenced.
-_PERSISTENT, _OVERDIFFERENCED = 0.3, -0.2
 _LARGEST_HEAP_BLOCK = 2_000_000  # in cells
 
 
@@ -55,39 +53,18 @@ class Objective:
         return self._in_batches(self._decompose, points)
 
     @cached_property
-    def _transform(self) -> str:
-        """Fourier's transform joins the two ends of a series, which in a persistent one makes a jump.
+    def _screened(self) -> tuple[Band, bool]:
+        return screening_band(self.sample, self.space.q, self.method == "mle")
 
-        The cosine transform mirrors them, and differencing turns it into the sine transform.
-        """
-        # Two MA roots can pair with AR roots at any frequency, where mirroring gains nothing.
-        if self.space.q > 1:
-            return "fourier"
-        errors = self.sample.residuals / self._unit
-        correlation = errors[1:] @ errors[:-1] / len(errors)
-        if correlation < _OVERDIFFERENCED and self.sample.differences.n_plain:
-            return "sine"
-        return "fourier" if correlation < _PERSISTENT else "cosine"
+    @property
+    def band(self) -> Band:
+        """The periodogram on which Whittle's objective comes nearest to this one."""
+        return self._screened[0]
 
     @property
     def sees_mean(self) -> bool:
         """Whether `band` starts with the sample mean, whose variance only "mle" feels."""
-        return self.method == "mle" and self._transform != "sine"
-
-    @cached_property
-    def band(self) -> Band:
-        """The periodogram on which Whittle's objective comes nearest to this one."""
-        if self._transform == "fourier":
-            return self.sample.band_with_mean if self.sees_mean else self.sample.band
-        errors = self.sample.residuals / self._unit
-        n = len(errors)
-        if self._transform == "sine":
-            freq, terms = np.arange(1, n + 1) * (math.pi / (n + 1)), fft.dst(errors, 1, norm="ortho")
-        else:
-            freq, terms = np.arange(n) * (math.pi / n), fft.dct(errors, norm="ortho")
-            freq[0] = math.e / n  # the mean, placed as in `band_with_mean`
-            freq, terms = (freq, terms) if self.sees_mean else (freq[1:], terms[1:])
-        return Band(freq, terms**2 / (2 * math.pi), np.full(len(freq), 0.5))
+        return self._screened[1]
 
     def within(self, space: ARFIMASpace) -> "Objective":
         """The same objective on another space."""
