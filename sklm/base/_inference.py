@@ -5,8 +5,9 @@ import re
 from typing import cast
 
 import pandas as pd
+from scipy.special import logit
 
-from .._estimation.profile import Mode, profile_interval
+from .._estimation.profile import MemoryProfile, Mode, profile_interval
 from .._model import Model
 from .._numerics.constants import TINY
 
@@ -47,15 +48,31 @@ def _positive_limits(estimate: float, half_width: float) -> tuple[float, float]:
 
 
 def _memory_limits(model: Model, score: float) -> tuple[float, float] | None:
-    """None unless d was free and the model's search has a method ``memory_profile(sample)``."""
-    find = getattr(model.search, "memory_profile", None)
-    if find is None or "d" not in model.params or model.sample.is_explained:
-        return None
     keys = [f"{side} limit of d at {score!r}" for side in ("lower", "upper")]
     if keys[0] not in model.cache:
-        if (profile := find(model.sample)) is None:
+        if (profile := _memory_profile(model)) is None:
             return None
         modes = [(mode.params["d"], mode.gap) for mode in modes_of(model) or []] or [(model.params["d"], 0.0)]
-        found = profile_interval(profile[0], modes, model.standard_errors["d"], profile[1], score)
-        model.cache.update(zip(keys, found, strict=True))
+        lower, upper = profile_interval(profile[0], modes, model.standard_errors["d"], profile[1], score)
+        model.cache.update(zip(keys, (lower, max(upper, _limit_past_a_half(model, score))), strict=True))
     return model.cache[keys[0]], model.cache[keys[1]]
+
+
+def _limit_past_a_half(model: Model, score: float) -> float:
+    """The profile goes on in the fit with one more difference, unless the data reject that at this level."""
+    if model.second_choice is None:
+        return -math.inf
+    other, share = model.second_choice
+    if (trail := -float(logit(share))) >= score**2 / 2 or (profile := _memory_profile(other)) is None:
+        return -math.inf
+    (gap_at, (_, highest)), d = profile, other.params["d"]
+    error = model.standard_errors["d"]
+    return profile_interval(lambda held: gap_at(held) + trail, [(d, trail)], error, (d, highest), score)[1]
+
+
+def _memory_profile(model: Model) -> MemoryProfile | None:
+    """None unless d was free and the model's search has a method ``memory_profile(sample)``."""
+    find = getattr(model.search, "memory_profile", None)
+    return (
+        None if find is None or "d" not in model.params or model.sample.is_explained else find(model.sample)
+    )

@@ -148,8 +148,9 @@ class Results(Estimator):
 
         Where d was estimated together with the AR and MA parts, its interval spans all values that a
         likelihood-ratio test, with the other parameters refitted, does not reject. It need not be symmetric,
-        and it takes in any rival mode. Variances, scales and rates have normal intervals for their
-        logarithm, which stay positive. All others are the estimate plus or minus a multiple of `bse_`.
+        and it takes in any rival mode, and a whole difference that the fit narrowly rejected. Variances,
+        scales and rates have normal intervals for their logarithm, which stay positive. All others are the
+        estimate plus or minus a multiple of `bse_`.
 
         Parameters
         ----------

@@ -20,6 +20,7 @@ from sklm import (
 )
 from sklm._estimation.profile import profile_interval
 from sklm.processes import ARFIMA
+from sklm.simulate import arfima
 from tests import dense
 from tests.reference import load_values
 
@@ -104,6 +105,18 @@ def test_the_limits_of_d_are_where_the_likelihood_ratio_test_rejects(level, n_di
     assert lower < model.d_ < upper
     held = [ARFIMAForecaster(1, d=d, n_diffs=n_diffs).fit(y).loglik_ for d in (lower, upper)]
     assert_allclose(2 * (model.loglik_ - np.array(held)), chi2.ppf(level, 1), rtol=0.01)
+
+
+@pytest.mark.parametrize(("p", "d", "seed"), [(0, 0.6, 19), (1, 1.0, 0)])
+@pytest.mark.filterwarnings(RIVAL)
+def test_the_interval_for_d_goes_on_through_a_difference_that_was_narrowly_rejected(p, d, seed):
+    y = np.random.default_rng(seed).normal(size=100).cumsum() if d == 1 else arfima(100, d, random_state=seed)
+    model = ARFIMAForecaster(p).fit(y)
+    upper = model.conf_int().loc["d", "upper"]
+    assert model.d_ < 0.5 < d < upper
+    given_first = model.loglik_ - norm.logpdf(y[0], model.intercept_, model.process_.acovf(0)[0] ** 0.5)
+    held = ARFIMAForecaster(p, d=upper).fit(y).loglik_
+    assert 2 * (given_first - held) == pytest.approx(chi2.ppf(0.95, 1), rel=0.01)
 
 
 def test_the_limits_of_reml_follow_the_restricted_likelihood():

@@ -64,7 +64,7 @@ _Fit = TypeVar("_Fit", bound=Fit)
 class Choice(NamedTuple, Generic[_Fit]):
     best: _Fit
     rejected: _Fit | None = None  # with one more difference, if that was tried
-    share: float = 0.0  # its likelihood over the sum of both
+    share: float = 0.0  # its likelihood, less any handicap, over the sum of both
 
 
 def split_memory(d: float) -> tuple[float, int]:
@@ -102,8 +102,9 @@ def choose_differences(
         own = conditional_loglik(best, best.sample.differences.with_plain(n_diffs))
         least = -MIMICRY_HANDICAP if largest_real_root(best.parameters[1]) > _NEAR_UNIT_ROOT else CLEAR_GAIN
         rival = fit_at(sample.with_plain_differences(n_diffs), -0.5, own + least)
-        if not rival.loglik - own > _required_gain(best, rival):
-            return Choice(best, rival, float(expit(rival.loglik - own)))
+        gain, required = rival.loglik - own, _required_gain(best, rival)
+        if not gain > required:
+            return Choice(best, rival, float(expit(gain - max(required - CLEAR_GAIN, 0.0))))
         best = rival
     return Choice(best)
 
