@@ -161,3 +161,10 @@ def test_a_season_can_follow_the_local_clock(zone, clock, follows_clock):
 def test_bad_seasons_get_an_error_that_names_the_fix(settings, message):
     with pytest.raises(ValueError, match=message):
         ARFIMAForecaster(**settings).fit(noise(100))
+
+
+@pytest.mark.parametrize(("D", "message"), [(1, "^d is at the edge"), (0.1, "^d and the seasonal D add up")])
+def test_a_warning_of_the_edge_names_a_seasonal_d_only_if_it_is_fractional(D, message):
+    y = np.random.default_rng(0).normal(size=400).cumsum()
+    with pytest.warns(EstimationWarning, match=message):
+        ARFIMAForecaster(n_diffs=0, seasonal_order=(0, D, 0, 4)).fit(y)

@@ -181,6 +181,8 @@ def _warn_if_doubtful(fit: SeasonalFit) -> None:
         warn(
             "d and the seasonal D add up to the edge of what a stationary series allows, 1/2, and may be "
             "higher. Try a whole difference: see n_diffs, and D in seasonal_order."
+            if any(factor.fixed_d != 0 for factor in fit.space.factors[1:])
+            else "d is at the edge of what its whole differences allow, and may be higher. Raise n_diffs."
         )
     # Seasonal roots near the unit circle are usual, and forecast well.
     if problem := root_problem(np.array(process.ar), np.array(process.ma), 1.0, _CANCELLING_DISTANCE):
