@@ -9,8 +9,10 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from .._estimator import Estimator
+from .._model import Model
 from .._series import Data, Result, Table, read_series
 from .._typing import Array, Seed
+from .._warnings import warn
 from ..base._fitted import Fitted
 from ..base._forecaster import BaseForecaster
 from ..base._intervals import Levels, interval_table, quantile_table
@@ -20,6 +22,11 @@ from ..preprocessing._inverse import DifferenceInverse
 from ._future import FutureInverse, Inverse, has_plain_scale
 from ._pointwise import PointwiseInverse
 from ._steps import labelled_like, take_apart, transform_series
+
+_LOST_DATES = (
+    "A transformer dropped the dates before they reached the model, so it cannot allow for {}. Call "
+    "set_output(transform='pandas') on the Pipeline before fitting it, or use sklm.ForecastPipeline."
+)
 
 
 class Chain:
@@ -31,6 +38,8 @@ class Chain:
         is_alone = self.models_series_alone
         self.feature_steps = [] if is_alone else on_input
         self.series_steps = on_input + on_target if is_alone else on_target
+        if self._has_no_labels and any(map(_knows_of_absent_rows, self.series_steps)):
+            warn(_LOST_DATES.format("the absent rows of the series"))
 
     @property
     def is_forecaster(self) -> bool:
@@ -40,6 +49,13 @@ class Chain:
     def models_series_alone(self) -> bool:
         """Whether a Pipeline's transformers act on the series itself, rather than on regressors."""
         return self.is_forecaster and not self.state.has_regressors
+
+    @property
+    def _has_no_labels(self) -> bool:
+        """Whether a stock transformer may have dropped them on their way to the forecaster."""
+        if not self.is_forecaster or all(isinstance(step, Estimator) for step in self.series_steps):
+            return False
+        return self.state.history.timeline.labels is None
 
     @property
     def state(self) -> Fitted:
@@ -63,6 +79,8 @@ class Chain:
 
     def stages(self, y: Data) -> list[Data]:
         """The series as given, and after each of its transformers."""
+        if self._has_no_labels and _is_seasonal(self.state.model) and read_series(y, "y").is_dated:
+            warn(_LOST_DATES.format("any gap before or among these rows, which shifts its season"))
         stages = [y]
         for step in self.series_steps:
             after = transform_series(step, stages[-1])
@@ -160,6 +178,17 @@ class Chain:
             values, log_jacobian = inverse.training(values, counted)
             log_stretch += log_jacobian
         return model.criterion(name, sum(inverse.n_estimated for inverse in inverses)) + 2 * log_stretch
+
+
+def _knows_of_absent_rows(step: BaseEstimator) -> bool:
+    return bool(getattr(getattr(step, "calendar_", None), "n_missing", 0))
+
+
+def _is_seasonal(model: Model) -> bool:
+    has_factors = (
+        getattr(model.process, "seasonal", ()) or model.differences.degree > model.differences.n_plain
+    )
+    return bool(model.mean.seasons or has_factors)
 
 
 def _relabelled(frame: Table, labels: pd.Index | None) -> Table:

@@ -32,6 +32,9 @@ class FutureInverse:
 
     def __init__(self, state: Fitted, inverses: Sequence[Inverse]) -> None:
         self._state, self._inverses = state, inverses
+        for inverse in inverses:
+            if isinstance(inverse, DifferenceInverse):
+                inverse.check_has_seen(state.history.y)
         # After an update that ends in NaN, the model starts later than a differencer does.
         self._skipped = max(state.history.origin - observed_span(state.history.y).stop, 0)
 

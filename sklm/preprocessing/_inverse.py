@@ -43,6 +43,18 @@ class DifferenceInverse:
             end, len(z)
         )
 
+    def check_has_seen(self, history: Array) -> None:
+        """`history` is what the model after the differencer has observed of its output."""
+        past = self._fitted._past[0]
+        own, needed = (np.count_nonzero(~np.isnan(values)) for values in (past, history))
+        # More values alone may be gaps that a later step filled in.
+        if self._fitted._timeline is not None and own < needed and len(past) < observed_span(history).stop:
+            raise ValueError(
+                f"The model has seen {needed:,} values, but the FractionalDifferencer before it only "
+                f"{own:,}, so its forecasts cannot be undone. Call update on the differencer too, or use "
+                "sklm.ForecastPipeline, whose update reaches every step."
+            )
+
     def paths(self, before: Data, after: Data, paths: Array) -> Array:
         """Undo forecast paths of the output `after` of the rows `before`; row i's path ends at row i.
 

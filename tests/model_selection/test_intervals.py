@@ -125,3 +125,28 @@ def test_a_transformed_target_with_regressors():
     rolling = np.exp(plain.predict_rolling(np.log(Y[100:]), X[100:], horizon=2))
     found = sklm.forecast_scorer("mae", horizon=2)(model, X[100:], Y[100:])
     assert found == pytest.approx(-(rolling - Y[100:]).abs().mean())
+
+
+def test_a_model_that_was_updated_without_its_differencer_is_refused():
+    pipeline = make_pipeline(FractionalDifferencer(0.6), ARFIMAForecaster(d=0)).fit(Y[:100])
+    pipeline[-1].update(pipeline[0].transform(Y[100:]))
+    with pytest.raises(ValueError, match=r"seen 120 values.* only 100.*update on the differencer"):
+        forecast_interval(pipeline, 1)
+    pipeline[0].update(Y[100:])
+    whole = make_forecast_pipeline(FractionalDifferencer(0.6), ARFIMAForecaster(d=0)).fit(Y[:100])
+    pd.testing.assert_frame_equal(forecast_interval(pipeline, 3), whole.update(Y[100:]).forecast_interval(3))
+
+
+def test_dates_that_a_scaler_drops_are_reported_where_they_matter():
+    def steps():
+        return FractionalDifferencer(0.2), StandardScaler(), ARFIMAForecaster(d=0, seasonal_period=7)
+
+    gappy, score = Y.drop(Y.index[50:53]).to_frame(), sklm.forecast_scorer()
+    with pytest.warns(EstimationWarning, match="dropped the dates.*absent rows"):
+        forecast_interval(make_pipeline(*steps()).fit(gappy), 3)
+    with pytest.warns(EstimationWarning, match="dropped the dates.*shifts its season"):
+        score(make_pipeline(*steps()[1:]).fit(Y[:90].to_frame()), Y[93:].to_frame())
+    kept = make_pipeline(*steps()).set_output(transform="pandas").fit(gappy)
+    assert_allclose(
+        forecast_interval(kept, 3), make_forecast_pipeline(*steps()).fit(gappy).forecast_interval(3)
+    )
