@@ -1,6 +1,6 @@
 """The estimators of d on series with gaps: their bias, the coverage of their intervals, and their speed.
 
-python examples/benchmarks/memory.py [--quick]
+python examples/benchmarks/memory.py [--replications 500] [--quick]
 """
 
 import argparse
@@ -97,8 +97,9 @@ def seconds(n: int) -> pd.DataFrame:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true")
-    quick = parser.parse_args().quick
-    replications = 2 if quick else 100
+    parser.add_argument("--replications", type=int, default=500)
+    options = parser.parse_args()
+    replications = 2 if options.quick else options.replications
     tables = {
         (pattern, name): paired_estimates(process, ESTIMATORS, share, run, 2000, replications)
         for pattern, (share, run) in GAPS.items()
@@ -112,4 +113,4 @@ if __name__ == "__main__":
         ("coverage", "Coverage of 95% intervals"),
     ]:
         print(title, table[column].dropna(axis=1).round(3).to_string(), sep="\n", end="\n\n")
-    print("Seconds", seconds(10**4 if quick else 10**6).round(3).to_string(), sep="\n")
+    print("Seconds", seconds(10**4 if options.quick else 10**6).round(3).to_string(), sep="\n")
