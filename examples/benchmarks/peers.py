@@ -63,7 +63,7 @@ JOBS = [
         for size in (10, 1000, 10**5)
     ),
     Job("differencer, window 10, no history", WIDE, "sklm_stateless", "fracdiff_difference", 1e-9, (10,)),
-    # Both bisect to 0.01, on different grids.
+    # Both find d to 0.01, on different grids.
     Job("d='adf' 1e4 x 10, window 100", partial(walks, 10**4, 10), "sklm_adf", "fracdiff_adf", 0.01, (100,)),
     Job("local Whittle, n = 1e5", draws(PLAIN, 10**5), "sklm_local", "pyelw_local", 1e-4),
     Job("exact two-step, n = 1e5", draws(PLAIN, 10**5), "sklm_two_step", "pyelw_two_step", 1e-4),

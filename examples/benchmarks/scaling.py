@@ -25,6 +25,7 @@ from sklm import ARFIMAForecaster, FractionalDifferencer, GPHEstimator, LocalWhi
 
 ESTIMATORS = [
     *(ARFIMAForecaster(1, 1, method=method) for method in ("mle", "whittle", "css")),
+    ARFIMAForecaster(1, seasonal_order=(1, 0, 1, 24)),
     sklm.AutoARFIMAForecaster(),
     GPHEstimator(),
     GPHEstimator("auto", smoothing="parzen"),

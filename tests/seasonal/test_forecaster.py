@@ -10,7 +10,7 @@ from scipy.linalg import toeplitz
 from sktime.datasets import load_airline
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
-from sklm import ARFIMAForecaster
+from sklm import ARFIMAForecaster, EstimationWarning
 from sklm.processes import ARFIMA, Seasonal
 from tests import dense
 
