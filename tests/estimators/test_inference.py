@@ -210,6 +210,17 @@ def test_a_mode_that_is_set_aside_does_not_leave_a_model_below_a_nested_one(seed
     assert full.loglik_ > nested.loglik_ - 2e-3
 
 
+@pytest.mark.filterwarnings(RIVAL, "ignore:In the fitted model", "ignore:d = .* is on its lower")
+@pytest.mark.parametrize(("seed", "position", "p"), [(0, 22, 3), (1, 816, 2)])
+def test_a_mode_below_minus_one_half_does_not_hide_a_nested_model(seed, position, p):
+    rng = np.random.default_rng(seed)
+    for _ in range(position + 1):
+        ar, ma = rng.uniform(-0.8, 0.8, rng.integers(2)), rng.uniform(-0.8, 0.8, rng.integers(2))
+        y = ARFIMA(rng.uniform(-0.3, 0.45), ar, ma).sample(rng.choice([100, 300, 700]), random_state=rng)
+    full, nested = (ARFIMAForecaster(order, n_diffs=0).fit(y) for order in (p, p - 1))
+    assert full.loglik_ > nested.loglik_ - 2e-3
+
+
 def test_the_summary_names_the_model_and_tests_each_estimate():
     model = ARFIMAForecaster(1).fit(pd.Series(Y, pd.date_range("2020", periods=80)).drop("2020-01-09"))
     summary = model.summary()

@@ -41,17 +41,21 @@ def search(objective: Objective, ceiling: float | None = math.inf) -> list[Minim
     # The model that this one restates may be a mode that Whittle's objective did not show.
     d = min(ends[0].x[0] + 1, 0.5 - WHITTLE_MARGIN)
     start = np.append(d, screen(replace(space, fixed_d=d), band, with_mean)[0])
-    ceiling = None if ceiling is None else min(ceiling, ends[0].value + penalty)
-    return ranked(space, ends + climb(objective, start[None], ceiling))
+    return ranked(space, ends + climb(objective, start[None], ceiling, leader=ends[0].value + penalty))
 
 
 def climb(
-    objective: Objective, starts: Array, ceiling: float | None = math.inf, refine: bool = True
+    objective: Objective,
+    starts: Array,
+    ceiling: float | None = math.inf,
+    refine: bool = True,
+    leader: float = math.inf,
 ) -> list[Minimum]:
     """The distinct ends of a search from each start, the best first.
 
-    A search that cannot get below `ceiling`, or below an earlier end, stops short; None lets all run their
-    course. With `refine`, each starts with a step on Whittle's objective.
+    A search stops short if it cannot get below `ceiling`; None lets all run their course. It also does if,
+    handicaps counted, it cannot beat an earlier end or `leader`, the best of an earlier call. With `refine`,
+    each starts with a step on Whittle's objective.
     """
     space, n_obs = objective.space, objective.sample.n_obs
     box = OpenBox(space, _MA_ROOM / n_obs if objective.is_exact else 0.0)
@@ -63,13 +67,14 @@ def climb(
     steps, hessians = whittle_curvature(objective, box, points)
     leftover = (_LEFTOVER if space.size > 1 else _LEFTOVER_ALONE) / n_obs
     ends: list[Minimum] = []
-    limit = math.inf if ceiling is None else ceiling
 
     def is_known(z: Array) -> bool:
         return any(end.converged and abs(z - end.x).max() < _SAME_END for end in ends)
 
     def to_beat(z: Array) -> float:
-        return -math.inf if is_known(z) else limit - handicap(space, box.fold(z))
+        if is_known(z):
+            return -math.inf
+        return math.inf if ceiling is None else min(ceiling, leader - handicap(space, box.fold(z)))
 
     for start, hessian in zip(points + refine * steps, hessians, strict=True):
         start = np.minimum(np.maximum(start, bounds[0]), bounds[1])
@@ -80,7 +85,7 @@ def climb(
         if ceiling is not None:
             if min(end.value for end in ends) > ceiling + _HOPELESS:
                 break
-            limit = min(limit, found.value + handicap(space, box.fold(found.x)))
+            leader = min(leader, found.value + handicap(space, box.fold(found.x)))
     return ranked(space, [end._replace(x=box.fold(end.x)) for end in ends])
 
 

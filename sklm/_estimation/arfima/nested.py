@@ -48,8 +48,11 @@ def beat_nested(objective: Objective, ends: list[Minimum]) -> list[Minimum]:
 
 
 def _is_in_doubt(space: ARFIMASpace, ends: list[Minimum]) -> bool:
-    """At low orders the grid of starts spans the nested models, so only a handicap lets one of them win."""
-    if space.p + space.q > 2 or space.q > 1:
+    """At low orders the grid of starts spans the nested models.
+
+    One of them can then win only through a handicap, or over an end that lies beyond the grid.
+    """
+    if space.p + space.q > 2 or space.q > 1 or (space.n_d and space.p and ends[0].x[0] < -0.5):
         return True
     return any(end.value < ends[0].value + _STILL_TO_GAIN and handicap(space, end.x) for end in ends[1:])
 
