@@ -194,3 +194,14 @@ def test_a_period_too_long_for_the_data_is_named():
         Auto(season_length=[24, 168]).fit(noise(100))
     with pytest.warns(EstimationWarning, match="season of period 24, which is left out"):
         assert Auto(season_length=24).fit(noise(28)).season_length_ == []
+
+
+@pytest.mark.parametrize("n_sums, n_diffs", [(1, 0), (2, "auto")])
+def test_a_form_whose_variance_drowns_its_innovations_gets_no_weight(n_sums, n_diffs):
+    y = noise(600, seed=1)
+    for period in (4, 12, *[1] * n_sums):
+        y = y.reshape(-1, period).cumsum(axis=0).ravel()
+    model = Auto(season_length=[4, 12], average=True, n_diffs=n_diffs).fit(y[:-1])
+    lower, upper = model.forecast_interval(1)[["lower", "upper"]].iloc[0]
+    # The innovations have unit variance.
+    assert upper - lower == pytest.approx(2 * 1.96, rel=0.1)

@@ -87,3 +87,11 @@ def test_the_weights_invert_each_other(process):
 def test_bad_factors_are_named(d, seasonal, message):
     with pytest.raises(ValueError, match=message):
         ARFIMA(d, seasonal=seasonal)
+
+
+def test_roots_near_one_in_every_factor_leave_the_changes_their_digits():
+    seasons = [Seasonal(48, [0.976], [-0.8]), Seasonal(336, [0.9993], [-0.954])]
+    levels = ARFIMA(0.4988, [0.9], seasonal=seasons).autocovariance(1000)
+    changes = ARFIMA(0.4988 - 1, [0.9], seasonal=seasons).autocovariance(999)
+    assert levels[0] > 1e8 * changes[0]
+    np.testing.assert_allclose(-np.diff(np.append(levels[1], levels), 2), changes, atol=1e-4 * changes[0])

@@ -55,7 +55,9 @@ class Problem:
         return self._trials(self._first_recent)
 
     def on_all_rows(self, trial: Trial) -> Trial:
-        return self._whole.fit(trial.form, [trial]) if self._first_recent else trial
+        """`trial` itself if it saw them all, or if its form fails on them."""
+        found = self._whole.fit(trial.form, [trial]) if self._first_recent else trial
+        return found if np.isfinite(found.logliks.max()) else trial
 
     @cached_property
     def _first_recent(self) -> int:

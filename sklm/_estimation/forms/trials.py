@@ -22,6 +22,9 @@ from .surface import FormSurface
 _REACH = 4.0  # of each coordinate: partial autocorrelations stay within 0.9993
 _RIDGE = 1e-10  # stands in for a flat prior on a coefficient that the first rows say nothing of
 _EXACT = 1e-10  # residuals this small, relative to the changes of the series, are rounding
+# Of a process, in innovation variances. Past the second, predictions keep fewer than three digits. The
+# variance on the grid of `FormSurface` may be far too low, so past the first it is worked out exactly.
+_SUSPECT_VARIANCE, _HIGHEST_VARIANCE = 1e4, 1e11
 
 
 class Trial(NamedTuple):
@@ -36,6 +39,11 @@ class Trial(NamedTuple):
         x = np.tanh(self.point)
         x[self.form.space.memory_coordinates] /= 2
         return x
+
+    @property
+    def is_computable(self) -> bool:
+        """Several roots near 1 at once give a process whose variance drowns its innovations."""
+        return 0 < self.form.space.process(self.x).autocovariance(0)[0] < _HIGHEST_VARIANCE
 
 
 class Trials:
@@ -69,11 +77,14 @@ class Trials:
         elif len(point):
             limits, hessian = np.full(len(point), _REACH), first_hessian(form.space, point, surface)
             point, _, converged = quasi_newton(surface, point, hessian, (-limits, limits))
+        failed = Trial(form, point, np.full(len(residuals), -math.inf), converged)
         try:
-            logliks = self._score(surface.autocovariance(point), basis, residuals, form.differences.degree)
+            acovf = surface.autocovariance(point)
+            if acovf[0] > _SUSPECT_VARIANCE and not failed.is_computable:
+                return failed
+            return failed._replace(logliks=self._score(acovf, basis, residuals, form.differences.degree))
         except np.linalg.LinAlgError:
-            logliks = np.full(len(residuals), -math.inf)
-        return Trial(form, point, logliks, converged)
+            return failed
 
     def _prepared(self, form: Form) -> tuple[Array, Array]:
         """An orthonormal basis of the differenced mean, and what it leaves of each scale."""

@@ -115,7 +115,13 @@ def first_acovf(ar: Array, ma: Array, cross: Array, nlags: int) -> tuple[Array, 
     driving = correlate(cross, ma_polynomial(ma)[:, ::-1]) if ma.shape[1] else cross
     if nlags == ar.shape[1] == 1:
         return (driving[:, :2] + ar * driving[:, 1::-1]) / ((1 - ar) * (1 + ar)), driving
-    return solve(_yule_walker(ar, nlags), driving[:, : nlags + 1, None])[..., 0], driving
+    # The unknowns are the variance and each lag's difference from it. Near a unit root the variance is huge,
+    # and its rounding error would otherwise spread over the differences, on which predictions depend.
+    equations = _yule_walker(ar, nlags)
+    equations[..., 0] = 1 - ar.sum(axis=1, keepdims=True)
+    acovf = solve(equations, driving[:, : nlags + 1, None])[..., 0]
+    acovf[:, 1:] += acovf[:, :1]
+    return acovf, driving
 
 
 def _yule_walker(ar: Array, nlags: int) -> Array:
