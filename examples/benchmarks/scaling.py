@@ -22,6 +22,7 @@ from threadpoolctl import threadpool_limits
 
 import sklm
 from sklm import ARFIMAForecaster, FractionalDifferencer, GPHEstimator, LocalWhittleEstimator
+from sklm.processes import ARFIMA, Seasonal
 
 ESTIMATORS = [
     *(ARFIMAForecaster(1, 1, method=method) for method in ("mle", "whittle", "css")),
@@ -78,6 +79,8 @@ JOBS: dict[str, Callable[[np.ndarray], Any]] = {
 def measure(name: str, n: int, budget: float) -> tuple[float, float]:
     if "LMSV" in name:
         y = np.asarray(sklm.simulate.lmsv(n, 0.3, random_state=0))
+    elif "seasonal" in name:
+        y = ARFIMA(0.3, [0.3], seasonal=[Seasonal(24, [0.8], [-0.4])]).sample(n, random_state=0)
     else:
         y = sklm.simulate.arfima(n, 0.3, [0.3], random_state=0)
     JOBS[name](y[:1000])  # imports are not timed

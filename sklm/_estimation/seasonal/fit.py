@@ -124,7 +124,12 @@ def _whittle_modes(space: SeasonalSpace, sample: Sample) -> Array:
     low, high = space.bounds(0.5 - _WHITTLE_MARGIN, 1 - _WHITTLE_MARGIN)
     # Below -1/2, d and an AR root near 1 only restate a model with d + 1.
     low[space.memory_coordinates] = np.maximum(low[space.memory_coordinates], -0.5)
-    return find_modes(partial(space.shape, n=len(recent)), _Unbinned(*band), space.starts(), (low, high))
+    modes = find_modes(partial(space.shape, n=len(recent)), _Unbinned(*band), space.starts(), (low, high))
+    if len(recent) == len(sample.residuals):
+        return modes
+    # A mode of the recent rows is many standard errors from that of all, and exact steps are dear.
+    shape = space.shape(sample.band.freq, len(sample.residuals))
+    return np.array([polish(shape, sample.band, mode, (low, high)).x for mode in modes])
 
 
 def _descend(fit: SeasonalFit, x: Array, to_beat: float) -> Minimum:
