@@ -87,9 +87,19 @@ class _Trial(NamedTuple):
     @classmethod
     def of(cls, model: Model, solver: Solver) -> "_Trial":
         try:
-            return cls(solver, model.sample.decompose(solver))
+            parts = model.sample.decompose(solver)
         except np.linalg.LinAlgError:
             return cls(solver, None)
+        return cls(solver, parts if parts.squares > 0 else None)
+
+    @classmethod
+    def at(cls, model: Model, region: Neighbourhood, point: Array) -> "_Trial":
+        try:
+            process = region.process(point)
+        except ValueError:
+            # Several roots at their limit can round to a polynomial that is not stationary.
+            return cls(model.solver, None)
+        return cls.of(model, process.solver())
 
     @property
     def height(self) -> float:
@@ -113,7 +123,8 @@ def _alternatives(model: Model, region: Neighbourhood | None) -> list[Alternativ
                 widening = factor * _shock_variance(model, solver) / shock
                 shift = sample.regression(parts)[0] - coefficients
                 spread = math.sqrt(factor) * sample.regression_spread(parts)
-                others.append(Alternative(solver, weight, widening, shift, spread))
+                if 0 < widening < math.inf:  # else rounding has overwhelmed this process
+                    others.append(Alternative(solver, weight, widening, shift, spread))
     rest = max(1 - sum(other.weight for other in others), 0.0)
     spread = math.sqrt(correction) * sample.regression_spread(own)
     return [Alternative(model.solver, rest, correction, np.zeros(len(coefficients)), spread), *others]
@@ -132,7 +143,7 @@ def _nearby(model: Model, region: Neighbourhood, own_height: float) -> list[tupl
     """
 
     def visit(points: Array) -> list[_Trial]:
-        return [_Trial.of(model, region.process(point).solver()) for point in points]
+        return [_Trial.at(model, region, point) for point in points]
 
     def around(peak: Array, steps: Array) -> list[tuple[_Trial, float]]:
         trials, lowest = visit(peak + np.vstack([steps, -steps])), own_height - len(steps) / 2 - _SHORTFALL

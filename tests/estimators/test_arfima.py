@@ -138,12 +138,25 @@ def test_forecast_intervals_cover_with_estimated_parameters():
         assert_allclose(np.mean(np.array(errors) < quantile, axis=0), level, atol=0.03)
 
 
-@pytest.mark.filterwarnings(
+without_noise = pytest.mark.filterwarnings(
     "ignore:In the fitted model",
     "ignore:The differenced series is fully explained",
     "ignore:The likelihood search did not converge",
     "ignore:d = .* is at the edge",
 )
+
+
+@without_noise
+@pytest.mark.parametrize("method", ["mle", "reml"])
+@pytest.mark.parametrize("order", [(2, 2), (3, 1), (4, 0)])
+@pytest.mark.parametrize("curve", [np.square, np.exp, np.log1p])
+def test_smooth_curves_get_narrow_intervals(method, order, curve):
+    y = curve(np.arange(61) / 6)
+    table = ARFIMAForecaster(*order, method=method).fit(y[:60]).forecast_interval(1)
+    assert_allclose(table[["lower", "upper"]], y[60], rtol=0.02)
+
+
+@without_noise
 @pytest.mark.parametrize("method", ["mle", "whittle", "css"])
 @pytest.mark.parametrize("order", [(0, 0), (2, 2), (3, 1)])
 @pytest.mark.parametrize("curve", [np.array, np.square, np.exp])

@@ -74,12 +74,19 @@ class Objective:
         return -float(self(x[None])[0]) - self.offset
 
     def slopes(self, x: Array) -> Array:
-        """The gradient by all coordinates but d, at the point last evaluated. Only if it `has_slopes`."""
+        """The gradient by all coordinates but d, at the point last evaluated. Only if it `has_slopes`.
+
+        NaN where the covariance is too near to singular, which ends a search as not converged.
+        """
         assert self._work is not None
         sample, n_d = self.sample, self.space.n_d
         n_restricted = (self.method == "reml") * len(sample.kept)
         n_counted = len(self._rows) - len(sample.kept) - 1 + n_restricted
-        return self.space.jacobian(x)[n_d:, n_d:] @ self._work.slopes(n_counted, sample.n_obs - n_restricted)
+        try:
+            by_coefficient = self._work.slopes(n_counted, sample.n_obs - n_restricted)
+        except np.linalg.LinAlgError:
+            return np.full(len(x) - n_d, np.nan)
+        return self.space.jacobian(x)[n_d:, n_d:] @ by_coefficient
 
     def differences(self, fold: Callable[[Array], Array], curvature: Array) -> FiniteDifferences:
         """For `quasi_newton`, in the coordinates that `fold` maps to the space."""
@@ -107,7 +114,9 @@ class Objective:
             return np.hstack([self._values(decomposer, point[None]) for point in points])
         if self.method == "reml":
             parts = parts.restricted()
-        return -parts.loglik(parts.best_scale) - self.offset
+        values = -parts.loglik(parts.best_scale) - self.offset
+        # Errors that rounding has cancelled would pass for a perfect fit.
+        return values if self.sample.is_explained else np.where(parts.squares > 0, values, np.inf)
 
     def _decompose(self, points: Array) -> Decomposition:
         if self.sample.has_many_gaps:

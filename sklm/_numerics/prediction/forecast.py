@@ -41,6 +41,8 @@ class Spread(NamedTuple):
 
     def variances(self) -> Array:
         own = np.cumsum((self.forward - self.backward) * (self.forward + self.backward))
+        if not own.min(initial=0.0) >= 0:
+            raise singular_error()
         return own + np.einsum("ij,ij->j", self.loadings, self.loadings)
 
     def step(self, is_observed: bool = True) -> tuple[Array, "Spread"]:

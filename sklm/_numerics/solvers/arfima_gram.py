@@ -12,6 +12,8 @@ from ..._typing import Array
 from ..filters.polynomials import ar_polynomial, ma_polynomial, rational_filter
 from ..spectra.arfima import cross_covariance, cross_covariance_slopes, first_acovf, noise_acovf
 from .noise import NoiseWhitener
+from .schur import MIN_VARIANCE_RATIO
+from .solver import singular_error
 
 #: Added to an impulse, this keeps its response out of the subnormal numbers, which are slow.
 TRICKLE = 1e-60
@@ -37,6 +39,8 @@ class ARFIMAGrams:
             acovf = noise_acovf(whitener.distinct, n + q)[whitener.which]
             self._cross = cross = cross_covariance(d, ar, ma[:, :0], acovf, 0)
             own = first_acovf(ar, ma[:, :0], cross, p)[0]
+            if not all(0 < variance < 1 / MIN_VARIANCE_RATIO for variance in own[:, 0].tolist()):
+                raise singular_error()
             for first in range(p):
                 rows[:, first] = cross[:, p - first : p - first + length]
                 joint[:, first, first:p] = joint[:, first:p, first] = own[:, : p - first]
@@ -54,7 +58,7 @@ class ARFIMAGrams:
             pivot = joint[:, :1, :1]
             size = -pivot[:, 0, 0] if place < p else pivot[:, 0, 0]
             if not min(size.tolist()) > 0:
-                raise np.linalg.LinAlgError("The ARFIMA covariance is numerically singular.")
+                raise singular_error()
             joint, logdet = (
                 joint[:, 1:, 1:] - joint[:, 1:, :1] / pivot * joint[:, :1, 1:],
                 logdet + np.log(size),
@@ -70,7 +74,9 @@ class ARFIMAGrams:
         (ar,), (ma,), (x,), (joint,) = self._ar, self._ma, self._x, self._joint
         p, q, length = len(ar), len(ma), self._white.shape[-1]
         residual, lead = np.append(-np.linalg.solve(joint[:-1, :-1], joint[:-1, -1]), 1.0), p + q + n_counted
-        by_joint = np.outer(residual, residual * (n_obs / (joint[-1] @ residual)))
+        if not (squares := joint[-1] @ residual) > 0:
+            raise singular_error()
+        by_joint = np.outer(residual, residual * (n_obs / squares))
         by_joint[:lead, :lead] += np.linalg.inv(joint[:lead, :lead])
         by_rows = self._whitener.transposed((by_joint @ self._white)[..., ::-1])[0, :, ::-1]
         by_x = np.pad(by_rows[p:], [(0, 0), (p, 0)])
