@@ -52,7 +52,8 @@ def simulated(count: int, length: int, methods: list[str], fit_method: str) -> p
         changes = process.sample(length, count, random_state=1)
         means, deviation = true_law(process, changes, d > 0.5)
         for y, mean in zip((changes.cumsum(axis=0) if d > 0.5 else changes).T, means.T, strict=True):
-            model = sklm.ARFIMAForecaster(len(process.ar), method=fit_method).fit(y)
+            given = sklm.ARFIMAForecaster(len(process.ar), method=fit_method)
+            model = (sklm.AutoARFIMAForecaster() if fit_method == "auto" else given).fit(y)
             tables = [model.forecast_interval(STEPS, level=LEVELS, method=method) for method in methods]
             found.append([chances(table, mean, deviation)[[0, -1]] for table in tables])
         rows[d, ar] = np.mean(found, axis=0).ravel()
@@ -114,7 +115,7 @@ if __name__ == "__main__":
     parser.add_argument("files", nargs="*", type=Path)
     parser.add_argument("--parts", nargs="+", default=["simulated", "monthly", "real", "cost"])
     parser.add_argument("--methods", nargs="+", default=["gaussian", "auto"], help="for the simulated series")
-    parser.add_argument("--fit", default="mle", help="how the simulated series are fitted")
+    parser.add_argument("--fit", default="mle", help="a method of fitting, or auto to choose the orders too")
     parser.add_argument("--series", type=int, default=300, help="how many are simulated for each row")
     parser.add_argument("--rows", type=int, default=100, help="the length of the simulated series")
     parser.add_argument("--quick", action="store_true", help="a few series, to see that it runs")

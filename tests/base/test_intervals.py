@@ -184,6 +184,17 @@ def test_a_rejected_difference_counts_by_its_likelihood(seed):
     assert_allclose(pickle.loads(pickle.dumps(model)).forecast_interval(50), found)
 
 
+@pytest.mark.parametrize(("d", "n_diffs"), [(0, "auto"), (0, 0), (1, 1)])
+def test_a_whole_d_that_a_criterion_chose_stays_in_doubt(d, n_diffs):
+    y = sklm.simulate.arfima(100, d, random_state=0)
+    model = sklm.AutoARFIMAForecaster(n_diffs=n_diffs).fit(y)
+    assert (model.p_, model.d_, model.q_) == (0, d, 0)
+    found, free = (one.forecast_interval(20) for one in (model, ARFIMAForecaster(n_diffs=n_diffs).fit(y)))
+    assert_allclose(found["mean"], y[-1] if d else y.mean())
+    assert_allclose(found["se"] ** 2, free["se"] ** 2 + (free["mean"] - found["mean"]) ** 2)
+    assert_allclose(pickle.loads(pickle.dumps(model)).forecast_interval(20), found)
+
+
 def test_default_intervals_cover_on_a_hundred_rows():
     process, found = ARFIMA(0.3, [0.3]), []
     for y in process.sample(100, 80, random_state=0).T:

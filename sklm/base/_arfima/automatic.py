@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from ..._estimation.arfima.selected import SelectedSearch
 from ..._estimation.arfima.selection import rank_candidates
 from ..._estimation.forms.choice import FormSearch
 from ..._estimation.forms.form import Form, Trend
@@ -197,7 +198,8 @@ class AutomaticBase(SeasonalBase):
         best = candidates[0]
         self.p_, self.q_, self.trend_ = best.fit.space.p, best.fit.space.q, best.trend
         self.candidates_ = pd.DataFrame(describe_candidate(item, float(item is best)) for item in candidates)
-        return self._adopt(best.fit)
+        found = self._adopt(best.fit)
+        return replace(found, search=SelectedSearch(**vars(found.search), may_difference=n_diffs is None))
 
     def _notes(self) -> dict[str, str]:
         notes, state = super()._notes(), self._state
