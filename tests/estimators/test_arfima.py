@@ -191,6 +191,7 @@ def test_auto_finds_the_true_model(process, chosen, n_diffs):
     assert model.candidates_["n_obs"].nunique() == 1
 
 
+@pytest.mark.filterwarnings("ignore:The sign of d is in doubt")
 @pytest.mark.parametrize("criterion", ["aic", "aicc", "bic"])
 def test_auto_ranks_by_the_criterion_of_separate_fits(criterion):
     model = AutoARFIMAForecaster(1, 1, criterion=criterion, n_diffs=0).fit(with_gaps(Y))

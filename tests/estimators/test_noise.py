@@ -163,7 +163,9 @@ def test_constant_volatility_is_reported():
     assert_allclose(model.forecast(2), 2, rtol=0.03)
 
 
-@pytest.mark.filterwarnings("ignore:The returns show no significant clustering")
+@pytest.mark.filterwarnings(
+    "ignore:The returns show no significant clustering", "ignore:d = .* is at the edge"
+)
 def test_intervals_allow_for_clustering_too_weak_to_be_significant():
     covered = []
     for seed in range(30):

@@ -50,7 +50,10 @@ def test_a_differencer_is_undone_exactly(d, window, is_scaled):
     mean = centre + inverse.sum(axis=1) * (offset + stretch * pipeline[-1].intercept_)
     wanted, se = mean[N:] + weights @ (Y - mean[:N]), np.sqrt(covariance.diagonal())
     table = pipeline.forecast_interval(STEPS, level=0.8, method="gaussian")
-    assert_allclose(table, np.transpose([wanted, se, *norm.interval(0.8, wanted, se)]), rtol=1e-7)
+    assert_allclose(table[["mean", "se"]], np.transpose([wanted, se]), rtol=1e-7)
+    # A limit may pass through zero, where a relative error means nothing; its distance from the mean cannot.
+    reach = table[["lower", "upper"]].sub(table["mean"], axis=0)
+    assert_allclose(reach, np.transpose(norm.interval(0.8, 0, se)), rtol=1e-7)
     assert table.index[0] == pd.Timestamp("2020-04-30")
 
 
