@@ -95,6 +95,8 @@ class Outlook:
         other = replace(self, model=model, future=future)
         # Only models of volatility differ in their noise, and their readout takes out that of the first.
         distant = other.variances + (other.mean - self.mean) ** 2 + _noise(self.model) - _noise(model)
+        if weight == 1:
+            return distant
         return (1 - weight) * self._variances_at_own_differences() + weight * distant
 
     def _variances_at_own_differences(self) -> Array:

@@ -27,6 +27,8 @@ class SelectedSearch(ARFIMASearch):
         p, q = self.space.p, self.space.q
         if self.may_difference:
             free = fit_with_differences(sample, p, q, self.method)
+        elif self.space.n_d:
+            return None  # this fit has d free already
         else:
             free = fit_arfima(sample, ARFIMASpace(p, q), self.method)
         if free.sample.is_explained:

@@ -77,14 +77,14 @@ class Trials:
         elif len(point):
             limits, hessian = np.full(len(point), _REACH), first_hessian(form.space, point, surface)
             point, _, converged = quasi_newton(surface, point, hessian, (-limits, limits))
-        failed = Trial(form, point, np.full(len(residuals), -math.inf), converged)
+        unscored = Trial(form, point, np.full(len(residuals), -math.inf), converged)
         try:
             acovf = surface.autocovariance(point)
-            if acovf[0] > _SUSPECT_VARIANCE and not failed.is_computable:
-                return failed
-            return failed._replace(logliks=self._score(acovf, basis, residuals, form.differences.degree))
+            if acovf[0] > _SUSPECT_VARIANCE and not unscored.is_computable:
+                return unscored
+            return unscored._replace(logliks=self._score(acovf, basis, residuals, form.differences.degree))
         except np.linalg.LinAlgError:
-            return failed
+            return unscored
 
     def _prepared(self, form: Form) -> tuple[Array, Array]:
         """An orthonormal basis of the differenced mean, and what it leaves of each scale."""
