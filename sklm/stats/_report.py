@@ -114,7 +114,8 @@ def memory_report(
     it follows the model of `AutoARFIMAForecaster`, which tells memory from AR and MA terms:
     "non-stationary" if its d is above 1/2, "long" if its d is significantly positive, and "short" if not.
     But "short" becomes "inconclusive" when the tests of GPH and Lo both find long memory. Exact local Whittle
-    is a second opinion on the side of 1/2, and the reason says when the two conflict.
+    is a second opinion on the side of 1/2, and the reason says when the two conflict. It prevails, with
+    "non-stationary", if its d is significantly above 1 and the ADF test does not reject a unit root.
 
     Examples
     --------
@@ -135,7 +136,7 @@ def memory_report(
     values, inflation = cleaner.values_, cleaner.stderr_ or 1.0
     if len(values) < _SHORTEST:
         raise ValueError(f"y is too short: {len(values)} samples, and the report needs at least {_SHORTEST}.")
-    unit_roots = [unit_root_test(values, method) for method in ("df", "adf", "pp", "kpss")]
+    unit_roots = {method: unit_root_test(values, method) for method in ("df", "adf", "pp", "kpss")}
     auto = estimators.AutoARFIMAForecaster(season_length=None)
     rows = {name: _estimate(method, values, inflation) for name, method in _methods(auto).items()}
     gph, hurst, lo, qu = (
@@ -144,13 +145,14 @@ def memory_report(
         rescaled_range_test(values),
         qu_test(values),
     )
-    rows |= {test.method: _describe(test) for test in [gph, hurst, lo, qu, *unit_roots]}
+    rows |= {test.method: _describe(test) for test in [gph, hurst, lo, qu, *unit_roots.values()]}
     table = pd.DataFrame(list(rows.values()), list(rows), ["d", "stderr", "statistic", "pvalue", "note"])
     whole, exact = rows["ARFIMA, automatic orders"], rows["local Whittle, exact"]
     evidence = Evidence(
-        model=f"ARFIMA({auto.p_}, {auto.d_:.2f}, {auto.q_})" + " around a line" * (auto.trend_ == "ct"),
+        model=f"ARFIMA({auto.p_}, {auto.d_:.2f}, {auto.q_})",
         d=whole["d"],
         stderr=float(np.nan_to_num(whole["stderr"], posinf=np.inf)),
+        has_line=auto.trend_ == "ct",
         exact=exact["d"],
         exact_stderr=exact["stderr"],
         narrow=rows["local Whittle, alpha 0.5"]["d"],
@@ -158,6 +160,7 @@ def memory_report(
         gph=gph,
         lo=lo,
         qu=qu,
+        adf=unit_roots["adf"],
     )
     periods = tuple(cleaner.seasonal_periods_)
     return MemoryReport(

@@ -57,7 +57,7 @@ def test_qu_tells_shifts_from_memory():
     assert np.mean([qu_test(y).pvalue < 0.05 for y in ARFIMA(0.4).sample(2000, 300, 0).T]) < 0.08
 
 
-@pytest.mark.filterwarnings("ignore:The test statistic is outside")
+@pytest.mark.filterwarnings("ignore:The test statistic is outside", "ignore:kpss currently returns")
 def test_kpss_matches_statsmodels():
     found = unit_root_test(Y, "kpss")
     assert found.statistic == pytest.approx(kpss(Y, nlags=found.lags)[0])
@@ -97,6 +97,18 @@ def test_the_report_reads_simulated_series(y, reading):
 )
 def test_the_report_reads_real_series(name, reading):
     assert memory_report(load_values(name)).reading == reading
+
+
+def test_ar_terms_do_not_hide_two_unit_roots_from_the_report():
+    report = memory_report(np.random.default_rng(0).normal(size=600)[300:].cumsum().cumsum())
+    assert "ARFIMA(2, 0.00, 0)" in report.reason
+    assert report.reading == "non-stationary"
+
+
+def test_the_report_blames_a_line_and_its_advice_works():
+    y = 0.05 * np.arange(300) + np.random.default_rng(0).normal(size=900)[600:]
+    assert memory_report(y).reason.endswith("pass X=np.arange(len(y))[:, None].")
+    assert memory_report(y, X=np.arange(len(y))[:, None]).reading == "short"
 
 
 def test_the_report_admits_a_conflict():
