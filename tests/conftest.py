@@ -15,3 +15,8 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    # Set here, since naming the class in pyproject.toml would load NumPy before its threads are limited.
+    config.addinivalue_line("filterwarnings", "error::sklm.exceptions.EstimationWarning")

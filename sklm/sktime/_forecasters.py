@@ -163,7 +163,7 @@ class FOUForecaster(_Forecaster):
     --------
     >>> from sktime.datasets import load_lynx
     >>> from sklm.sktime import FOUForecaster
-    >>> FOUForecaster(p=(2,)).fit(load_lynx()).predict(fh=[1, 2, 3]).shape
+    >>> FOUForecaster(p=1).fit(load_lynx()).predict(fh=[1, 2, 3]).shape
     (3,)
     """
 

@@ -71,7 +71,7 @@ def fitted(estimator):
 
 
 def as_case(estimator):
-    marks = only_warnings(*OVERFITTED_WARNINGS) if estimator is OVERFITTED else only_warnings()
+    marks = only_warnings(*OVERFITTED_WARNINGS) if estimator is OVERFITTED else ()
     return pytest.param(estimator, marks=marks, id=describe(estimator))
 
 

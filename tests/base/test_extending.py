@@ -35,6 +35,7 @@ def test_the_page_uses_no_private_name():
 
 
 @pytest.mark.filterwarnings("ignore:The regressors and trend reproduce y exactly")
+@pytest.mark.filterwarnings("ignore:The series has a season of period 3")  # labels that cycle
 @pytest.mark.parametrize("name", ["ExponentialForecaster", "BlockVarianceEstimator"])
 def test_common_checks(page, name):
     for estimator, check in estimator_checks_generator(getattr(page, name)()):

@@ -13,6 +13,7 @@ from sklearn.model_selection import GridSearchCV, TimeSeriesSplit
 import sklm
 from sklm.batch import dask_backend
 from sklm.processes import ARFIMA
+from tests.strict import only_warnings
 
 WIDE = ARFIMA(0.2).sample(300, n_paths=24, random_state=0)
 JOBS = {
@@ -57,6 +58,7 @@ def doomed_forecaster(victim: int, folder: Path):
     return Doomed()
 
 
+@only_warnings("The sign of d is in doubt", "In the fitted model an (AR|MA) root lies near")
 @pytest.mark.parametrize("job", JOBS)
 def test_same_results_as_a_serial_run_even_if_a_worker_is_killed(job, client, tmp_path):
     with joblib.parallel_config(backend="sequential"):

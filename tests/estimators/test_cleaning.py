@@ -20,7 +20,6 @@ from sklm._warnings import quietly
 from sklm.base._memory import estimate_rows
 from sklm.processes import ARFIMA
 
-pytestmark = pytest.mark.filterwarnings("error::sklm.exceptions.EstimationWarning")
 STEPS = np.arange(3650)
 NOISE = np.random.default_rng(0).normal(size=3650)
 Y = ARFIMA(0.3).sample(3650, random_state=0)

@@ -41,7 +41,6 @@ def test_gph_and_its_variants(name):
 
 
 @every_series
-@only_warnings()
 def test_fractional_difference(name):
     found = sklm.FractionalDifferencer(0.4, center="mean").fit_transform(load_values(name))
     assert_allclose(found[-5:], expected(name)["diffseries_0.4_last5"], rtol=1e-8)
@@ -67,7 +66,6 @@ def test_local_whittle(name):
 
 
 @every_series
-@only_warnings()
 def test_unit_root_tests(name):
     y, wanted = load_values(name), expected(name)["adf"]
     df, adf, pp = (sklm.stats.unit_root_test(y, method) for method in ("df", "adf", "pp"))
@@ -76,7 +74,6 @@ def test_unit_root_tests(name):
     assert pp.statistic == pytest.approx(wanted["pp_z_alpha"], rel=0.01)
 
 
-@only_warnings()
 def test_log_varve_has_the_textbook_figures():
     y = load_values("log_varve")
     assert sklm.stats.unit_root_test(y, "df").statistic == pytest.approx(-12.857, abs=5e-4)
@@ -95,7 +92,6 @@ def test_exact_likelihood_finds_the_best_known_mode(name, n_diffs):
         assert model.loglik_ > wanted["loglik"] - 0.01, order
 
 
-@only_warnings()
 def test_campito_matches_stata():
     model = sklm.ARFIMAForecaster().fit(load_values("campito"))
     assert model.d_ == pytest.approx(0.44689, abs=5e-6)
@@ -103,7 +99,6 @@ def test_campito_matches_stata():
     assert model.stderr_ == pytest.approx(0.01035, abs=5e-6)
 
 
-@only_warnings()
 def test_fou_autocovariance():
     table = pd.read_csv(shared_file("reference/fou_autocovariance.csv"), dtype={"lambdas": str})
     for (rates, hurst), rows in table.groupby(["lambdas", "hurst"]):
@@ -112,7 +107,6 @@ def test_fou_autocovariance():
         assert_allclose(found, rows["autocovariance"], rtol=0, atol=1e-8 * FOU(lambdas, hurst).acovf(0)[0])
 
 
-@only_warnings()
 def test_fou_estimates():
     y, wanted = load_values("series_a"), expected("series_a")["fou_T20"]
     moments = sklm.FOUEstimator(T=20, method="moments").fit(y)
@@ -127,7 +121,6 @@ def test_fou_estimates():
         )
 
 
-@only_warnings()
 def test_automatic_forecasts_are_no_worse_than_those_of_r():
     ratios = []
     for name in SERIES:

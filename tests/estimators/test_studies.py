@@ -19,6 +19,7 @@ from tests.reference import load_series, shared_file
 
 
 @pytest.mark.filterwarnings("ignore:In the fitted model an MA root lies near the unit circle")
+@pytest.mark.filterwarnings("ignore:The sign of d is in doubt")
 def test_central_england_temperature():
     temperature = load_series("tmpyr")
     line = np.polynomial.Polynomial.fit(temperature.index, temperature, 1)

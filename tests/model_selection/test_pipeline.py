@@ -24,7 +24,6 @@ Y = pd.Series(20 + sklm.simulate.arfima(N, 0.3, random_state=0), pd.date_range("
 X = pd.DataFrame({"x": np.random.default_rng(0).normal(size=N)}, Y.index)
 STEPS = [("diff", FractionalDifferencer()), ("model", ARFIMAForecaster(1, d=0))]
 GRID, CV = {"diff__d": [0, 0.3, 1]}, TimeSeriesSplit(3)
-pytestmark = pytest.mark.filterwarnings("error::sklm.exceptions.EstimationWarning")
 
 
 def chain():

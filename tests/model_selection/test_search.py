@@ -24,6 +24,7 @@ from sklm import (
 )
 from sklm.processes import ARFIMA
 from tests import dense
+from tests.strict import only_warnings
 
 N = 400
 SERIES = 10 + ARFIMA(0.3, [0.4]).sample(N, random_state=0)
@@ -61,6 +62,14 @@ SEARCHES = {
 }
 
 
+# The first folds have 80 rows, and the grids hold models too large for them.
+@only_warnings(
+    "The sign of d is in doubt",
+    "In the fitted model an AR root lies near",
+    "d = .* is at the edge",
+    "Rates declared distinct coincide",
+    "The rate lambda = .* sits on its lower bound",
+)
 @pytest.mark.parametrize("name", SEARCHES)
 def test_searches_rank_candidates_alike_for_any_container_and_n_jobs(name, data):
     model, grid, scoring, arguments = SEARCHES[name]

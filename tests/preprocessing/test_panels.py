@@ -20,7 +20,6 @@ from sklm import EstimationWarning, FractionalDifferencer, LogSquaredReturns, Me
 from sklm.model_selection import PanelSplit
 from sklm.preprocessing import HARFeatures
 
-pytestmark = pytest.mark.filterwarnings("error::sklm.exceptions.EstimationWarning")
 DAYS = pd.date_range("2021-01-01", periods=120, name="date")
 CUT = DAYS[80]
 TIMES = {

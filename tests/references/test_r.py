@@ -11,9 +11,7 @@ from numpy.testing import assert_allclose, assert_array_less
 import sklm
 from tests.references import cases
 from tests.references.cases import HORIZON, LEVELS, load
-from tests.strict import only_warnings
 
-pytestmark = only_warnings()
 R = json.loads(Path(__file__).with_name("r.json").read_text())
 #: Where both sides evaluate one formula. The file holds 12 digits.
 ROUNDING = 1e-10

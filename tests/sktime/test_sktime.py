@@ -24,6 +24,7 @@ from sklm import sktime as wrappers
 from sklm.model_selection import backtest, forecast_interval
 from sklm.plotting import ForecastDisplay
 from sklm.processes import ARFIMA
+from tests.strict import only_warnings
 
 # The FOU model does not suit Y, and says so.
 pytestmark = [
@@ -42,7 +43,16 @@ PAIRS = [
 every_pair = pytest.mark.parametrize(("wrapper", "model"), PAIRS, ids=["ARFIMA", "auto", "FOU", "HAR"])
 
 
-@pytest.mark.filterwarnings("ignore")
+# sktime's series are a few dozen values, some of them straight lines.
+@only_warnings(
+    "The data do not determine all FOU parameters",
+    "The differenced series is fully explained",
+    "The likelihood is highest at the bound H",
+    "The rate lambda = .* sits on its upper bound",
+    "The regressors and trend reproduce y exactly",
+    "These rows lie inside the known history",
+    "d = .* is on its lower bound",
+)
 @pytest.mark.parametrize("name", wrappers.__all__)
 def test_sktime_checks(name):
     # All checks take most of a minute for a class, and these two share most of their code with the others.
