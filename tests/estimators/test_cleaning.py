@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
@@ -170,6 +170,7 @@ def test_a_tenth_missing_does_not_bias_d(d, run):
 
 
 @given(seed=st.integers(0, 1000), n=st.integers(12, 200), d=st.sampled_from([-0.4, 0.3, 1.0, 2.0]))
+@example(seed=300, n=12, d=-0.4)  # no value is missing
 def test_the_fill_keeps_the_data_and_follows_their_unit(seed, n, d):
     y = with_gaps(sklm.simulate.arfima(n, d, random_state=seed), 0.2, seed)
     filled, inflation = fill_gaps(y)

@@ -40,6 +40,8 @@ def fill_gaps(y: Array) -> tuple[Array, float]:
     is_missing = np.isnan(y)
     missing, seen = np.flatnonzero(is_missing), np.flatnonzero(~is_missing)
     filled = y.copy()
+    if not len(missing):
+        return filled, 1.0
     filled[missing] = np.interp(missing, seen, y[seen])
     directions = np.sign(np.diff(y[seen[: _SEEDING_STEPS + 1]]))
     sign = directions[np.argmax(directions != 0)] or 1.0
