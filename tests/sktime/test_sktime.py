@@ -43,7 +43,9 @@ PAIRS = [
 every_pair = pytest.mark.parametrize(("wrapper", "model"), PAIRS, ids=["ARFIMA", "auto", "FOU", "HAR"])
 
 
-# sktime's series are a few dozen values, some of them straight lines.
+# sktime's series are a few dozen values, some of them straight lines. It draws others without a seed, so a
+# rarer warning is shown and does not fail.
+@pytest.mark.filterwarnings("default::sklm.exceptions.EstimationWarning")
 @only_warnings(
     "The data do not determine all FOU parameters",
     "The differenced series is fully explained",
