@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 from arch.data import sp500
 from arch.unitroot import KPSS, PhillipsPerron
-from hypothesis import given
+from arch.utility.exceptions import InfeasibleTestException
+from hypothesis import given, reject
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.special import binom
@@ -131,7 +132,11 @@ def test_statistics_equal_those_of_statsmodels_and_arch(d, n, seed):
     y = simulate.arfima(n, d, [0.4], random_state=seed)
     assert adf_statistic(y) == pytest.approx(adfuller(y)[0], rel=1e-7)
     assert pp_statistic(y) == pytest.approx(PhillipsPerron(y).stat, rel=1e-7)
-    assert kpss_statistic(y) == pytest.approx(KPSS(y).stat, rel=1e-7)
+    try:
+        wanted = KPSS(y).stat
+    except InfeasibleTestException:  # arch gives up where its pilot variance is negative
+        reject()
+    assert kpss_statistic(y) == pytest.approx(wanted, rel=1e-7)
 
 
 @pytest.mark.parametrize(

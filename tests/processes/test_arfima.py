@@ -2,7 +2,7 @@ import pickle
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.integrate import quad
@@ -38,13 +38,17 @@ def draw(process, n, missing=(), n_diffs=0):
 
 
 @given(processes)
+@example(ARFIMA(-0.75, [], [-0.5], 1.0, 0.7))
 def test_autocovariance_is_the_transform_of_the_spectrum(process):
+    # Noise fills the zero of the spectrum, which the weight must then not divide out.
+    power = 2 * (max(process.d, 0) if process.noise_variance else process.d)
+
     def by_quadrature(lag):
         def smooth(w):
             w = max(w, 1e-12)
-            return 2 * process.spectral_density(w) * w ** (2 * process.d) * np.cos(lag * w)
+            return 2 * process.spectral_density(w) * w**power * np.cos(lag * w)
 
-        return quad(smooth, 0, np.pi, weight="alg", wvar=(-2 * process.d, 0), limit=500, epsrel=1e-10)[0]
+        return quad(smooth, 0, np.pi, weight="alg", wvar=(-power, 0), limit=500, epsrel=1e-10)[0]
 
     acovf = process.acovf(9)
     assert_allclose(acovf[[0, 1, 9]], [by_quadrature(lag) for lag in (0, 1, 9)], atol=1e-7 * acovf[0])
