@@ -44,8 +44,7 @@ every_pair = pytest.mark.parametrize(("wrapper", "model"), PAIRS, ids=["ARFIMA",
 
 
 # sktime's series are a few dozen values, some of them straight lines. It draws others without a seed, so a
-# rarer warning is shown and does not fail.
-@pytest.mark.filterwarnings("default::sklm.exceptions.EstimationWarning")
+# rarer warning is shown and does not fail. Of two filters that match, the upper one wins.
 @only_warnings(
     "The data do not determine all FOU parameters",
     "The differenced series is fully explained",
@@ -55,6 +54,7 @@ every_pair = pytest.mark.parametrize(("wrapper", "model"), PAIRS, ids=["ARFIMA",
     "These rows lie inside the known history",
     "d = .* is on its lower bound",
 )
+@pytest.mark.filterwarnings("default::sklm.exceptions.EstimationWarning")
 @pytest.mark.parametrize("name", wrappers.__all__)
 def test_sktime_checks(name):
     # All checks take most of a minute for a class, and these two share most of their code with the others.
